@@ -1,0 +1,309 @@
+import { LemmaError } from "../support/errors";
+import { type Circuit, Hint } from "./circuit";
+import { bitLength, capacity, type Field } from "./field";
+import {
+  type Bounds,
+  constant,
+  contains,
+  cornerBounds,
+  type Int,
+  intersection,
+  isConstant,
+  magnitude,
+  powerOfTwo,
+  type Sum,
+  ZERO,
+} from "./int";
+import { EMPTY_SUM, Recorder } from "./recorder";
+import { UnsatisfiedError } from "./witness";
+
+/** Coefficients by wire. */
+type Terms = Map<number, bigint>;
+
+const BIT: Bounds = { min: 0n, max: 1n };
+
+export class OverflowError extends LemmaError {
+  override readonly name = "OverflowError";
+
+  constructor(place: string, bits: number, field: Field) {
+    super(
+      `A value in ${place} could need ${bits} bits, and would wrap around the ${capacity(field)}-bit field.`,
+      "Give the inputs a narrower range.",
+    );
+  }
+}
+
+/**
+ * Builds a circuit over integers. These methods are the only code that emits constraints.
+ *
+ * The invariant: every `Int` handed out lies within its bounds in any satisfying assignment, and those
+ * bounds lie within ±order/2. So arithmetic in the field is arithmetic on integers. An operation on
+ * constants gives a constant, and costs nothing.
+ *
+ * Parameters called `proven` take bounds on trust. They are for the gadgets of this folder, whose tests
+ * try every assignment; a front end narrows bounds with `assertWithin`, which enforces them.
+ */
+export class Builder {
+  readonly #recorder: Recorder;
+  readonly #representable: Bounds;
+  readonly #publicWires: number[] = [];
+  #place = "the circuit";
+
+  constructor(readonly field: Field) {
+    this.#recorder = new Recorder(field);
+    this.#representable = { min: -(field.order / 2n), max: field.order / 2n };
+  }
+
+  get constraintCount(): number {
+    return this.#recorder.constraintCount;
+  }
+
+  /** Names what is built from here on, for error messages. */
+  label(place: string): void {
+    this.#place = place;
+    this.#recorder.addLabel(place);
+  }
+
+  /** The next private input, held to exactly these bounds. */
+  input(bounds: Bounds): Int {
+    return this.#checkedHint(Hint.Input, ZERO, ZERO, bounds);
+  }
+
+  /** A value within `bounds` that the prover supplies. The caller must pin it with further constraints. */
+  advise(hint: Hint.Quotient, a: Int, b: Int, bounds: Bounds): Int {
+    return this.#checkedHint(hint, a, b, bounds);
+  }
+
+  /** offset + Σ weights[i] · values[i]. Free. */
+  combine(values: readonly Int[], weights: readonly bigint[], offset = 0n): Int {
+    const terms: Terms = new Map();
+    const bounds = accumulate(terms, values, weights, offset);
+    if (isConstant(bounds)) return this.#checked(constant(bounds.min));
+    // Where operands share wires, terms cancel, and the wires' own bounds say more than the operands'.
+    return this.narrow(this.#collect(terms), bounds);
+  }
+
+  add(a: Int, b: Int): Int {
+    return this.combine([a, b], [1n, 1n]);
+  }
+
+  subtract(a: Int, b: Int): Int {
+    return this.combine([a, b], [1n, -1n]);
+  }
+
+  /** x · factor + offset. Free. */
+  scale(x: Int, factor: bigint, offset = 0n): Int {
+    return this.combine([x], [factor], offset);
+  }
+
+  /** a · b + addend, for at most one constraint. */
+  multiply(a: Int, b: Int, addend: Int = ZERO, proven?: Bounds): Int {
+    if (isConstant(a)) return this.narrow(this.combine([b, addend], [a.min, 1n]), proven);
+    if (isConstant(b)) return this.multiply(b, a, addend, proven);
+    const product = cornerBounds(a, b, (x, y) => x * y);
+    const least = a === b && product.min < 0n ? 0n : product.min;
+    const bounds = this.#checked({ min: least + addend.min, max: product.max + addend.max });
+    return this.#define(a, b, addend, proven ? intersection(bounds, proven) : bounds);
+  }
+
+  /** The same value on a wire of its own, which keeps the sums that use it short. At most one constraint. */
+  toWire(x: Int): Int {
+    const wires = x.wires.length - (x.wires[0] === 0 ? 1 : 0);
+    return wires <= 1 ? x : this.#define(ZERO, ZERO, x, x);
+  }
+
+  /**
+   * Cuts x into unsigned limbs of the given widths, lowest first. Unsatisfiable unless x fits in them.
+   * Every range check goes through here. It costs one constraint for each bit, and one more.
+   */
+  split(x: Int, widths: readonly number[]): Int[] {
+    const width = widths.reduce((total, limb) => total + limb, 0);
+    const all = this.#checked({ min: 0n, max: powerOfTwo(width) - 1n });
+    if (isConstant(x) && !contains(all, x)) throw new UnsatisfiedError(this.#place);
+    const first = isConstant(x) ? undefined : this.#decompose(x, width);
+
+    let start = 0;
+    return widths.map((count) => {
+      const shift = start;
+      start += count;
+      if (first === undefined) return constant(BigInt.asUintN(count, x.min >> BigInt(shift)));
+      return { ...binary(first + shift, count, 1n), min: 0n, max: powerOfTwo(count) - 1n };
+    });
+  }
+
+  /** x with narrower bounds. Unsatisfiable unless x is within them. Free if that is already known. */
+  assertWithin(x: Int, bounds: Bounds): Int {
+    if (contains(bounds, x)) return x;
+    const allowed = intersection(x, bounds);
+    if (allowed.min > allowed.max) throw new UnsatisfiedError(this.#place);
+    this.#enforce(x, allowed);
+    return this.narrow(x, allowed);
+  }
+
+  /** Records bounds that the constraints so far imply. */
+  narrow(x: Int, proven?: Bounds): Int {
+    const { min, max } = this.#checked(proven ? intersection(x, proven) : x);
+    if (min > max) throw new UnsatisfiedError(this.#place);
+    return min === max ? constant(min) : { wires: x.wires, coefficients: x.coefficients, min, max };
+  }
+
+  /** Makes Σ weights[i] · parts[i] the next public signal. Unlike an Int, it may fill the whole field. */
+  publish(parts: readonly Int[], weights: readonly bigint[]): void {
+    const terms: Terms = new Map();
+    const { min, max } = accumulate(terms, parts, weights, 0n);
+    if (min < 0n || max >= this.field.order)
+      throw new OverflowError(this.#place, bitLength(max - min), this.field);
+    const recorder = this.#recorder;
+    const [sum, minusOne] = [recorder.addSum(this.#collect(terms)), recorder.addSum(constant(-1n))];
+    const wire = recorder.addWires(1, { min, max });
+    this.#solveFor(wire, sum, minusOne, ZERO);
+    this.#publicWires.push(wire);
+  }
+
+  /** Makes the next input, which may be any field element, the next public signal. */
+  publishInput(): void {
+    const recorder = this.#recorder;
+    const wire = recorder.addWires(2, { min: 0n, max: this.field.order - 1n });
+    recorder.addStep(Hint.Input, wire, 1);
+    // A signal in no constraint is not bound by every tool's setup. Its square puts it in one.
+    this.#solveFor(wire + 1, recorder.addSum(single(wire)), recorder.addSum(single(wire, -1n)), ZERO);
+    this.#publicWires.push(wire);
+  }
+
+  /** Ends the building. */
+  finish(): Circuit {
+    return this.#recorder.finish(this.#publicWires);
+  }
+
+  /** a · b + addend on a new wire. */
+  #define(a: Int, b: Int, addend: Int, { min, max }: Bounds): Int {
+    const recorder = this.#recorder;
+    const wire = recorder.addWires(1, { min, max });
+    this.#solveFor(wire, recorder.addSum(a), recorder.addSum(this.scale(b, -1n)), addend);
+    return this.narrow({ ...single(wire), min, max });
+  }
+
+  /** Adds the constraint A · B = rest − wire. Long sums belong in C, which a proving key does not store. */
+  #solveFor(wire: number, a: number, b: number, rest: Sum): void {
+    const c = this.#recorder.addSum(rest, single(wire, -1n));
+    this.#recorder.addStep(Hint.Residue, wire, 1, a, b, c);
+    this.#recorder.addConstraint(a, b, c);
+  }
+
+  #checkedHint(hint: Hint, a: Int, b: Int, bounds: Bounds): Int {
+    const recorder = this.#recorder;
+    const { min, max } = this.#checked(bounds);
+    const wire = recorder.addWires(1, bounds);
+    recorder.addStep(hint, wire, 1, recorder.addSum(a), recorder.addSum(b));
+    const value = { ...single(wire), min, max };
+    if (min === 0n && max === 1n) this.#constrainBit(wire);
+    else this.#enforce(value, bounds);
+    return this.narrow(value);
+  }
+
+  /** Constrains x to `bounds` without relying on any bounds that x claims. */
+  #enforce(x: Sum, { min, max }: Bounds): void {
+    const span = max - min;
+    const width = bitLength(span);
+    const terms = new Map(x.wires.map((wire, i) => [wire, x.coefficients[i]]));
+    terms.set(0, (terms.get(0) ?? 0n) - min);
+    if (span === powerOfTwo(width) - 1n) {
+      this.#decompose(this.#collect(terms), width);
+      return;
+    }
+    // With a top bit that weighs less than its power of two, the bits add up to at most the span.
+    const recorder = this.#recorder;
+    const half = powerOfTwo(width - 1);
+    const top = recorder.addWires(1, BIT);
+    recorder.addStep(
+      Hint.Quotient,
+      top,
+      1,
+      recorder.addSum(this.#collect(terms)),
+      recorder.addSum(constant(half)),
+    );
+    this.#constrainBit(top);
+    terms.set(top, half - 1n - span);
+    this.#decompose(this.#collect(terms), width - 1);
+  }
+
+  /** Returns the first of `width` new wires that are the bits of x. */
+  #decompose(x: Sum, width: number): number {
+    const recorder = this.#recorder;
+    const first = recorder.addWires(width, BIT);
+    const difference = recorder.addSum(x, binary(first, width, -1n));
+    recorder.addStep(Hint.Bits, first, width, EMPTY_SUM, EMPTY_SUM, difference);
+    recorder.addConstraint(EMPTY_SUM, EMPTY_SUM, difference);
+    for (let i = 0; i < width; i++) this.#constrainBit(first + i);
+    return first;
+  }
+
+  #constrainBit(wire: number): void {
+    const bit = this.#recorder.addSum(single(wire));
+    this.#recorder.addConstraint(bit, bit, bit);
+  }
+
+  /** The sum of these terms, bounded by its wires' bounds. */
+  #collect(terms: Terms): Int {
+    const wires: number[] = [];
+    const coefficients: bigint[] = [];
+    let [min, max] = [0n, 0n];
+    for (const wire of Uint32Array.from(terms.keys()).sort()) {
+      const coefficient = terms.get(wire)!;
+      if (coefficient === 0n) continue;
+      wires.push(wire);
+      coefficients.push(coefficient);
+      const [low, high] = [this.#recorder.wireMin(wire), this.#recorder.wireMax(wire)];
+      min += coefficient * (coefficient > 0n ? low : high);
+      max += coefficient * (coefficient > 0n ? high : low);
+    }
+    return { wires, coefficients, min, max };
+  }
+
+  #checked<T extends Bounds>(bounds: T): T {
+    if (contains(this.#representable, bounds)) return bounds;
+    throw new OverflowError(this.#place, bitLength(magnitude(bounds)) + 1, this.field);
+  }
+}
+
+/** Puts offset + Σ weights[i] · values[i] into `terms`, and returns its bounds. */
+function accumulate(
+  terms: Terms,
+  values: readonly Int[],
+  weights: readonly bigint[],
+  offset: bigint,
+): Bounds {
+  let [min, max] = [0n, 0n];
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    const weight = weights[i];
+    if (weight === 0n) continue;
+    if (isConstant(value)) {
+      offset += weight * value.min;
+      continue;
+    }
+    min += weight * (weight > 0n ? value.min : value.max);
+    max += weight * (weight > 0n ? value.max : value.min);
+    for (let j = 0; j < value.wires.length; j++) {
+      const wire = value.wires[j];
+      terms.set(wire, (terms.get(wire) ?? 0n) + weight * value.coefficients[j]);
+    }
+  }
+  terms.set(0, (terms.get(0) ?? 0n) + offset);
+  return { min: min + offset, max: max + offset };
+}
+
+function single(wire: number, coefficient = 1n): Sum {
+  return { wires: [wire], coefficients: [coefficient] };
+}
+
+/** unit · Σ 2^i · wire[first + i] */
+function binary(first: number, count: number, unit: bigint): Sum {
+  const wires: number[] = [];
+  const coefficients: bigint[] = [];
+  for (let i = 0; i < count; i++, unit *= 2n) {
+    wires.push(first + i);
+    coefficients.push(unit);
+  }
+  return { wires, coefficients };
+}

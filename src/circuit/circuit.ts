@@ -1,0 +1,34 @@
+import type { ConstraintSystem } from "./constraint-system";
+
+/** How one step of the witness program finds its wires from three sums A, B and C. Stored in files. */
+export enum Hint {
+  /** The next of the circuit's inputs. */
+  Input = 0,
+  /** C − A · B: the value that satisfies a constraint whose C subtracts the wire. */
+  Residue = 1,
+  /** The bits of C, lowest first. Fails if they cannot hold it. */
+  Bits = 2,
+  /** A / B, rounded down. */
+  Quotient = 3,
+}
+
+/** A step is: its hint, its first wire, its number of wires, and the sums A, B and C. */
+export const STEP_WORDS = 6;
+
+/** Names the part of the source that the steps from `firstStep` on come from, for error messages. */
+export interface Label {
+  readonly firstStep: number;
+  readonly text: string;
+}
+
+/**
+ * A constraint system with the program that finds its witness.
+ *
+ * Steps share their sums with the constraints. That works because a wire reads as zero until its step
+ * has run: the constraint 0 = x − Σ 2^i · bit[i] is also the value x that the bits are taken from.
+ */
+export interface Circuit extends ConstraintSystem {
+  readonly inputCount: number;
+  readonly steps: Uint32Array;
+  readonly labels: readonly Label[];
+}

@@ -1,0 +1,88 @@
+// A verifier pays for each public signal, so small values share one. The signals of a circuit are its
+// packed values, then one for the context.
+
+import type { Builder } from "./builder";
+import { bitLength, capacity, type Field } from "./field";
+import { contains, type Int, powerOfTwo } from "./int";
+import { sizeOf, type TensorSpec } from "./signature";
+
+/**
+ * Where one tensor's values go. Value i, less the tensor's `min`, takes `width` bits of the signal
+ * `firstSignal + floor(i / perSignal)`, at bit `(i % perSignal) · width`. Tensors do not share signals,
+ * which keeps a verifier's loop short.
+ */
+export interface Packing {
+  readonly spec: TensorSpec;
+  /** The tensor's place among the flat values. */
+  readonly firstValue: number;
+  readonly count: number;
+  readonly width: number;
+  readonly perSignal: number;
+  readonly firstSignal: number;
+  readonly signalCount: number;
+}
+
+export function packingOf(field: Field, specs: readonly TensorSpec[]): Packing[] {
+  let [firstValue, firstSignal] = [0, 0];
+  return specs.map((spec) => {
+    const count = sizeOf(spec.shape);
+    const width = Math.max(1, bitLength(spec.max - spec.min));
+    if (width > capacity(field)) throw new RangeError(`${width} bits do not fit in one signal`);
+    const perSignal = Math.floor(capacity(field) / width);
+    const signalCount = Math.ceil(count / perSignal);
+    const packing = { spec, firstValue, count, width, perSignal, firstSignal, signalCount };
+    firstValue += count;
+    firstSignal += signalCount;
+    return packing;
+  });
+}
+
+/** Makes the values public, packed, and after them the context, which is the circuit's last input. */
+export function publish(builder: Builder, specs: readonly TensorSpec[], values: readonly Int[]): void {
+  for (const packing of packingOf(builder.field, specs)) {
+    const { spec, width } = packing;
+    for (const group of groupsOf(packing, values)) {
+      const parts = group.map((value) => builder.scale(builder.assertWithin(value, spec), 1n, -spec.min));
+      builder.publish(
+        parts,
+        parts.map((_, i) => powerOfTwo(i * width)),
+      );
+    }
+  }
+  builder.publishInput();
+}
+
+/** The signals that carry these values, or undefined if there are none: a wrong count, or out of bounds. */
+export function pack(
+  field: Field,
+  specs: readonly TensorSpec[],
+  values: readonly bigint[],
+): bigint[] | undefined {
+  const packings = packingOf(field, specs);
+  if (values.length !== packings.reduce((total, { count }) => total + count, 0)) return undefined;
+  const signals: bigint[] = [];
+  for (const packing of packings) {
+    const { spec, width } = packing;
+    for (const group of groupsOf(packing, values)) {
+      if (!group.every((value) => contains(spec, { min: value, max: value }))) return undefined;
+      signals.push(group.reduceRight((signal, value) => (signal << BigInt(width)) + value - spec.min, 0n));
+    }
+  }
+  return signals;
+}
+
+/** The values in a circuit's public signals. */
+export function unpack(field: Field, specs: readonly TensorSpec[], signals: readonly bigint[]): bigint[] {
+  return packingOf(field, specs).flatMap(({ spec, count, width, perSignal, firstSignal }) =>
+    Array.from({ length: count }, (_, i) => {
+      const signal = signals[firstSignal + Math.floor(i / perSignal)];
+      return BigInt.asUintN(width, signal >> BigInt((i % perSignal) * width)) + spec.min;
+    }),
+  );
+}
+
+function groupsOf<T>({ firstValue, count, perSignal, signalCount }: Packing, values: readonly T[]): T[][] {
+  return Array.from({ length: signalCount }, (_, i) =>
+    values.slice(firstValue + i * perSignal, firstValue + Math.min(count, (i + 1) * perSignal)),
+  );
+}

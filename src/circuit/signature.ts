@@ -1,0 +1,22 @@
+import type { Bounds } from "./int";
+
+/**
+ * A named tensor at a circuit's edge. The circuit holds each value as the integer
+ * value · 2^fractionBits, and enforces `min` and `max` on that integer.
+ */
+export interface TensorSpec extends Bounds {
+  readonly name: string;
+  readonly type: "float" | "int" | "bool";
+  readonly shape: readonly number[];
+  readonly fractionBits: number;
+}
+
+/** What a circuit takes and shows. Values are always flat: tensor after tensor, each in row-major order. */
+export interface Signature {
+  readonly inputs: readonly TensorSpec[];
+  readonly outputs: readonly TensorSpec[];
+}
+
+export function sizeOf(shape: readonly number[]): number {
+  return shape.reduce((size, length) => size * length, 1);
+}

@@ -1,0 +1,91 @@
+import { LemmaError } from "../support/errors";
+import { Assignment, type Value } from "./assignment";
+import { type Circuit, Hint, STEP_WORDS } from "./circuit";
+import { floorDivide } from "./int";
+
+export class UnsatisfiedError extends LemmaError {
+  override readonly name = "UnsatisfiedError";
+
+  constructor(readonly place: string) {
+    super(
+      `On this input, a value in ${place} is outside the range that the circuit allows there.`,
+      "Check the input. If it is an ordinary one, add it to the program's `calibration` data and run setup again.",
+    );
+  }
+}
+
+export interface Step {
+  readonly index: number;
+  readonly hint: Hint;
+  readonly firstWire: number;
+  readonly count: number;
+}
+
+/**
+ * Runs the witness program. Fails, naming the place, if the inputs admit no witness.
+ *
+ * `intercept` is for tests that play a dishonest prover: it may overwrite each step's wires, and the
+ * program then carries on from the forged values however far out of range they lead.
+ */
+export function solve(
+  circuit: Circuit,
+  inputs: readonly bigint[],
+  intercept?: (step: Step, assignment: Assignment) => void,
+): Assignment {
+  if (inputs.length !== circuit.inputCount) {
+    throw new RangeError(`The circuit takes ${circuit.inputCount} inputs, not ${inputs.length}`);
+  }
+  const { steps } = circuit;
+  const assignment = new Assignment(circuit);
+  let nextInput = 0;
+  for (let at = 0; at < steps.length; at += STEP_WORDS) {
+    const hint: Hint = steps[at];
+    const [wire, count, a, b, c] = [
+      steps[at + 1],
+      steps[at + 2],
+      steps[at + 3],
+      steps[at + 4],
+      steps[at + 5],
+    ];
+    let solved = true;
+    switch (hint) {
+      case Hint.Input:
+        assignment.set(wire, inputs[nextInput++]);
+        break;
+      case Hint.Residue:
+        assignment.set(wire, assignment.residue(a, b, c));
+        break;
+      case Hint.Bits:
+        solved = setBits(assignment, wire, count, assignment.sum(c));
+        break;
+      case Hint.Quotient: {
+        const divisor = BigInt(assignment.sum(b));
+        solved = divisor !== 0n;
+        if (solved) assignment.set(wire, floorDivide(BigInt(assignment.sum(a)), divisor));
+        break;
+      }
+    }
+    const index = at / STEP_WORDS;
+    if (intercept) intercept({ index, hint, firstWire: wire, count }, assignment);
+    else if (!solved) throw new UnsatisfiedError(placeOf(circuit, index));
+  }
+  return assignment;
+}
+
+/** Returns whether the bits hold all of the value. */
+function setBits(assignment: Assignment, firstWire: number, count: number, value: Value): boolean {
+  if (typeof value === "bigint") {
+    for (let i = 0; i < count; i++, value >>= 1n) assignment.set(firstWire + i, Number(value & 1n));
+    return value === 0n;
+  }
+  for (let i = 0; i < count; i++) {
+    const half: number = Math.floor(value / 2);
+    assignment.set(firstWire + i, value - 2 * half);
+    value = half;
+  }
+  return value === 0;
+}
+
+function placeOf(circuit: Circuit, step: number): string {
+  return circuit.labels.findLast(({ firstStep }) => firstStep <= step)?.text ?? "the circuit";
+}

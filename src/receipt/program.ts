@@ -1,0 +1,48 @@
+import type { Circuit } from "../circuit/circuit";
+import type { CurveName } from "../circuit/field";
+import type { Signature, TensorSpec } from "../circuit/signature";
+import type { Input } from "../inputs/input";
+import type { Reporter } from "../support/reporter";
+
+/** Something whose run can be proven. Each kind of source implements this. */
+export interface Program {
+  readonly name: string;
+  readonly kind: string;
+
+  /** What a stored key must have been made from, to be this program's. Quick: it does not compile. */
+  identify(sample?: Input): Promise<Identity>;
+
+  /** `sample` stands in for the settings that the user left out. Equal arguments give an equal circuit. */
+  compile(sample: Input | undefined, reporter: Reporter): Promise<CompiledProgram>;
+
+  /** What the circuit from `compile(input)` gives for `input`, without the cost of building it. */
+  run(input: Input, reporter: Reporter): Promise<{ outputs: readonly TensorSpec[]; values: bigint[] }>;
+}
+
+export interface Identity {
+  /** SHA-256 of the source, in hex. */
+  readonly source: string;
+  /** Only what the user stated. A key matches if its own settings agree on each of these. */
+  readonly settings: Readonly<Record<string, string>>;
+}
+
+export interface CompiledProgram {
+  /** With every setting, whether stated, derived or a default. */
+  readonly identity: Identity;
+  readonly curve: CurveName;
+  /** Its inputs are those of the signature, then the context's signal. */
+  readonly circuit: Circuit;
+  readonly signature: Signature;
+  readonly layers: readonly Layer[];
+}
+
+/** One row of the table that `inspect` prints. */
+export interface Layer {
+  readonly name: string;
+  readonly operator: string;
+  readonly shape: readonly number[];
+  readonly fractionBits: number;
+  /** The width of its widest value. */
+  readonly bits: number;
+  readonly constraints: number;
+}
