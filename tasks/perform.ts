@@ -1,0 +1,51 @@
+import type { HardhatRuntimeEnvironment } from "hardhat/types";
+import type { Reporter } from "../src/support/reporter";
+import type { Lemma } from "./api";
+import type { Config } from "./config";
+
+export type TaskName = keyof Lemma;
+export type OptionsOf<Name extends TaskName> = Parameters<Lemma[Name]>[0];
+export type ResultOf<Name extends TaskName> = Awaited<ReturnType<Lemma[Name]>>;
+
+/** What every task works with. */
+export interface Project {
+  readonly hre: HardhatRuntimeEnvironment;
+  readonly config: Config;
+  readonly reporter: Reporter;
+}
+
+/** What each task's file exports. */
+interface Task<Name extends TaskName> {
+  perform(project: Project, options: OptionsOf<Name>): Promise<ResultOf<Name>>;
+  /** The result as lines for a person to read. */
+  describe(result: ResultOf<Name>): string[];
+}
+
+export const loadTask: { [Name in TaskName]: () => Promise<Task<Name>> } = {
+  inspect: () => import("./inspect"),
+  run: () => import("./run"),
+  setup: () => import("./setup"),
+  verifier: () => import("./verifier"),
+  prove: () => import("./prove"),
+  verify: () => import("./verify"),
+  deploy: () => import("./deploy"),
+  submit: () => import("./submit"),
+  export: () => import("./export"),
+};
+
+export async function perform<Name extends TaskName>(
+  hre: HardhatRuntimeEnvironment,
+  name: Name,
+  options: OptionsOf<Name>,
+): Promise<ResultOf<Name>> {
+  const { resolveConfig } = await import("./config");
+  const { TerminalReporter } = await import("./terminal/reporter");
+  const config = resolveConfig(hre.userConfig.lemma, hre.config);
+  const terminal = new TerminalReporter(process.stderr);
+  try {
+    const task: Task<Name> = await loadTask[name]();
+    return await task.perform({ hre, config, reporter: options.reporter ?? terminal }, options);
+  } finally {
+    terminal.clear();
+  }
+}
