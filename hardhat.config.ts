@@ -1,6 +1,16 @@
 import "@nomicfoundation/hardhat-toolbox";
 import type { HardhatUserConfig } from "hardhat/config";
+import { SOLC_VERSION } from "./scripts/offline-solc";
+import "./tasks";
 
-const config: HardhatUserConfig = { solidity: "0.8.30" };
+const config: HardhatUserConfig = {
+  solidity: SOLC_VERSION,
+  lemma: {
+    programs: {
+      mnist: { model: "examples/mnist/model.onnx", range: [0, 1] },
+    },
+  },
+  mocha: { timeout: 120_000 },
+};
 
 export default config;
