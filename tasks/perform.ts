@@ -15,10 +15,12 @@ export interface Project {
 }
 
 /** What each task's file exports. */
-interface Task<Name extends TaskName> {
+export interface Task<Name extends TaskName> {
   perform(project: Project, options: OptionsOf<Name>): Promise<ResultOf<Name>>;
   /** The result as lines for a person to read. */
   describe(result: ResultOf<Name>): string[];
+  /** Why the command should exit non-zero even though it has a result. */
+  failureOf?(result: ResultOf<Name>): Error | undefined;
 }
 
 export const loadTask: { [Name in TaskName]: () => Promise<Task<Name>> } = {

@@ -1,0 +1,81 @@
+import type { z } from "zod";
+import { LemmaError, messageOf, quote } from "../support/errors";
+import { readFile } from "../support/files";
+
+const MAX_BYTES = 2 ** 26;
+
+/** Reads JSON as editors and shells save it: UTF-8 or UTF-16, with or without a byte-order mark. */
+export async function readJson(file: string, role: string): Promise<unknown> {
+  const bytes = await readFile(file, role, MAX_BYTES);
+  const remedy = "Check that it is the right file, and that it was copied whole.";
+  let text: string;
+  let json: unknown;
+  try {
+    text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+    json = JSON.parse(text);
+  } catch (error) {
+    throw new LemmaError(`The ${role} ${quote(file)} is not JSON: ${quote(messageOf(error))}.`, remedy);
+  }
+  const repeated = repeatedKey(text);
+  if (repeated === undefined) return json;
+  throw new LemmaError(`The ${role} ${quote(file)} has the key ${quote(repeated)} twice.`, remedy);
+}
+
+interface Format<Schema extends z.ZodType> {
+  readonly version: number;
+  readonly schema: Schema;
+  readonly remedy: string;
+}
+
+/** Checks a stored document. `subject` starts each message, as in `The receipt "r.json"`. */
+export function parseDocument<Schema extends z.ZodType>(
+  json: unknown,
+  subject: string,
+  { version, schema, remedy }: Format<Schema>,
+): z.output<Schema> {
+  const found = (json as { version?: unknown } | null | undefined)?.version;
+  if (typeof found === "number" && found > version) {
+    throw new LemmaError(
+      `${subject} has format version ${found}, and this Lemma reads version ${version}.`,
+      "Upgrade hardhat-lemma.",
+    );
+  }
+  const result = schema.safeParse(json);
+  if (result.success) return result.data;
+  const [issue] = result.error.issues;
+  const place = issue.path.length > 0 ? ` at ${quote(issue.path.join("."))}` : "";
+  const detail =
+    issue.code === "unrecognized_keys" ? `it has an unknown field ${quote(issue.keys[0])}` : issue.message;
+  throw new LemmaError(`${subject} is malformed${place}: ${detail}.`, remedy);
+}
+
+export function formatJson(value: unknown): string {
+  return `${JSON.stringify(value, null, 2)}\n`;
+}
+
+/** JSON starts with an ASCII character, so its zero byte gives UTF-16 away even with no mark. */
+function encodingOf([first, second]: Uint8Array): string {
+  if (first === 0xff || second === 0) return "utf-16le";
+  return first === 0xfe || first === 0 ? "utf-16be" : "utf-8";
+}
+
+/** Parsers disagree on which of two equal keys counts, so one file could show two claims. Takes valid JSON. */
+function repeatedKey(json: string): string | undefined {
+  const objects: Set<string>[] = [];
+  let lastString = "";
+  for (let at = 0; at < json.length; at++) {
+    if (json[at] === "{") objects.push(new Set());
+    else if (json[at] === "}") objects.pop();
+    else if (json[at] === '"') {
+      const start = at++;
+      while (json[at] !== '"') at += json[at] === "\\" ? 2 : 1;
+      lastString = json.slice(start, at + 1);
+    } else if (json[at] === ":") {
+      const key = JSON.parse(lastString) as string;
+      const keys = objects[objects.length - 1];
+      if (keys.has(key)) return key;
+      keys.add(key);
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,91 @@
+// One key's folder: what it holds, what its id covers, and how each file is checked when it is read.
+
+import { createHash } from "node:crypto";
+import { createReadStream } from "node:fs";
+import path from "node:path";
+import type { Circuit } from "../circuit/circuit";
+import { decodeCircuit } from "../circuit/file";
+import type { Signature, TensorSpec } from "../circuit/signature";
+import type { VerifyingKey } from "../groth16/types";
+import { curveOf, parseVerifyingKey } from "../groth16/verifying-key";
+import { LemmaError, messageOf, quote } from "../support/errors";
+import { readFile } from "../support/files";
+import { readJson } from "./json-file";
+import { type Manifest, readManifest } from "./manifest";
+import type { Hex } from "./names";
+
+export const CIRCUIT_FILE = "circuit.bin";
+export const PROVING_KEY_FILE = "circuit.zkey";
+export const VERIFYING_KEY_FILE = "verification_key.json";
+
+/** The most that Node reads in one piece. */
+const MAX_CIRCUIT_BYTES = 2 ** 31 - 1;
+
+/** A stored key whose id has been checked. Its large files are read only by those who need them. */
+export interface Key extends Manifest {
+  readonly folder: string;
+  readonly verifyingKey: VerifyingKey;
+}
+
+/** Covers all that gives a proof its meaning. Lists fix the order, so the files' layout does not matter. */
+export function keyId(circuitHash: string, { inputs, outputs }: Signature, key: VerifyingKey): Hex {
+  const listed = ({ name, type, shape, fractionBits, min, max }: TensorSpec): unknown[] => {
+    return [name, type, shape, fractionBits, String(min), String(max)];
+  };
+  const points = [key.curve, key.vk_alpha_1, key.vk_beta_2, key.vk_gamma_2, key.vk_delta_2, key.IC];
+  const text = JSON.stringify(["lemma-key-1", circuitHash, inputs.map(listed), outputs.map(listed), points]);
+  return `0x${sha256([Buffer.from(text)])}`;
+}
+
+export function sha256(chunks: Iterable<Uint8Array>): string {
+  const hash = createHash("sha256");
+  for (const chunk of chunks) hash.update(chunk);
+  return hash.digest("hex");
+}
+
+/** Needs only the manifest and the verifying key. */
+export async function openKey(folder: string): Promise<Key> {
+  const manifest = await readManifest(folder);
+  const json = await readJson(path.join(folder, VERIFYING_KEY_FILE), "verifying key");
+  let verifyingKey: VerifyingKey;
+  try {
+    verifyingKey = parseVerifyingKey(json);
+  } catch (error) {
+    throw damaged(folder, `${VERIFYING_KEY_FILE} is not a sound verifying key`, error);
+  }
+  const id = keyId(manifest.circuitHash, manifest.signature, verifyingKey);
+  if (id !== manifest.id || curveOf(verifyingKey) !== manifest.curve) {
+    throw damaged(folder, "its manifest and verifying key do not give its id");
+  }
+  return { ...manifest, folder, verifyingKey };
+}
+
+export async function loadCircuit({ folder, circuitHash }: Key): Promise<Circuit> {
+  const file = path.join(folder, CIRCUIT_FILE);
+  const bytes = await readFile(file, "circuit file", MAX_CIRCUIT_BYTES);
+  if (sha256([bytes]) !== circuitHash)
+    throw damaged(folder, `${CIRCUIT_FILE} is not the one it was made for`);
+  return decodeCircuit(bytes, file);
+}
+
+/** The proving key's path, once its hash is checked: proofs from an altered key could leak the input. */
+export async function checkedProvingKey({ folder, provingKeyHash }: Key): Promise<string> {
+  const file = path.join(folder, PROVING_KEY_FILE);
+  const hash = createHash("sha256");
+  try {
+    for await (const chunk of createReadStream(file, { highWaterMark: 2 ** 20 }))
+      hash.update(chunk as Buffer);
+  } catch (error) {
+    throw damaged(folder, `${PROVING_KEY_FILE} cannot be read (${quote(messageOf(error))})`, error);
+  }
+  if (hash.digest("hex") === provingKeyHash) return file;
+  throw damaged(folder, `${PROVING_KEY_FILE} is not the one that setup wrote`);
+}
+
+export function damaged(folder: string, reason: string, cause?: unknown): LemmaError {
+  return new LemmaError(
+    `The key in ${quote(folder)} is damaged: ${reason}.`,
+    "Restore the folder from a copy. Or move it away to make a new key, which needs a new verifier.",
+    { cause },
+  );
+}

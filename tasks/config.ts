@@ -1,0 +1,130 @@
+import path from "node:path";
+import { CURVE_NAMES, type CurveName } from "../src/circuit/field";
+import { verifierName } from "../src/groth16/solidity/names";
+import { programNameSchema } from "../src/receipt/names";
+import { LemmaError, quote } from "../src/support/errors";
+import type { Range } from "./api";
+import { isWithin } from "./paths";
+import { suggest } from "./suggest";
+
+/** The `lemma` config, checked, with its defaults and with absolute paths. */
+export interface Config {
+  readonly programs: ReadonlyMap<string, ProgramSettings>;
+  readonly keys: string;
+  readonly verifiers: string;
+  readonly deployments: string;
+}
+
+export interface ProgramSettings {
+  readonly model: string;
+  readonly range?: Range | Record<string, Range>;
+  readonly calibration?: string;
+  readonly curve: CurveName;
+}
+
+/** What is needed of Hardhat's config. hardhat-deploy and TypeChain add the optional parts. */
+interface HostConfig {
+  readonly paths: { root: string; sources: string; cache: string; artifacts: string; deployments?: string };
+  readonly typechain?: { outDir: string };
+}
+
+export const DEFAULT_CURVE: CurveName = "bn254";
+
+export function resolveConfig(userConfig: unknown, host: HostConfig): Config {
+  const { root, sources, cache, artifacts, deployments = "deployments" } = host.paths;
+  const lemma = objectAt("lemma", userConfig ?? {}, ["programs", "paths"]);
+  const paths = objectAt("lemma.paths", lemma.paths ?? {}, ["keys", "verifiers"]);
+
+  const keys = pathAt("lemma.paths.keys", paths.keys ?? "keys", root);
+  const cleaned = [cache, artifacts, host.typechain?.outDir ?? cache];
+  if (cleaned.some((folder) => isWithin(path.resolve(root, folder), keys))) {
+    throw invalid("lemma.paths.keys", "is in a folder that `hardhat clean` deletes", "Choose another.");
+  }
+  const verifiers = pathAt("lemma.paths.verifiers", paths.verifiers ?? path.join(sources, "lemma"), root);
+  if (!isWithin(sources, verifiers)) {
+    throw invalid("lemma.paths.verifiers", "would not be compiled", `Choose a folder in ${quote(sources)}.`);
+  }
+
+  const programs = new Map<string, ProgramSettings>();
+  for (const [name, value] of Object.entries(objectAt("lemma.programs", lemma.programs ?? {}))) {
+    const issue = programNameSchema.safeParse(name).error?.issues[0];
+    if (issue) throw invalid("lemma.programs", `has the name ${quote(name)}`, `Rename it: ${issue.message}.`);
+    const twin = [...programs.keys()].find((other) => namesClash(name, other));
+    if (twin !== undefined) {
+      throw invalid(`lemma.programs.${name}`, `would share files with ${quote(twin)}`, "Rename one of them.");
+    }
+    programs.set(name, programAt(`lemma.programs.${name}`, value, root));
+  }
+  return { programs, keys, verifiers, deployments: path.resolve(root, deployments) };
+}
+
+/** Whether two programs would get the same verifier or folder, on a file system that ignores case. */
+export function namesClash(a: string, b: string): boolean {
+  return verifierName(a).toLowerCase() === verifierName(b).toLowerCase();
+}
+
+export function isRange(value: unknown): value is Range {
+  if (!Array.isArray(value) || value.length !== 2) return false;
+  const [min, max] = value as number[];
+  return Number.isFinite(min) && Number.isFinite(max) && min <= max;
+}
+
+function programAt(key: string, value: unknown, root: string): ProgramSettings {
+  const { model, range, calibration, curve } = objectAt(key, value, [
+    "model",
+    "range",
+    "calibration",
+    "curve",
+  ]);
+  return {
+    model: pathAt(`${key}.model`, model, root),
+    range: range === undefined ? undefined : rangesAt(`${key}.range`, range),
+    calibration: calibration === undefined ? undefined : pathAt(`${key}.calibration`, calibration, root),
+    curve: curveAt(`${key}.curve`, curve ?? DEFAULT_CURVE),
+  };
+}
+
+function rangesAt(key: string, value: unknown): Range | Record<string, Range> {
+  if (!isObject(value)) return rangeAt(key, value);
+  return Object.fromEntries(
+    Object.entries(value).map(([input, range]) => [input, rangeAt(`${key}[${quote(input)}]`, range)]),
+  );
+}
+
+function rangeAt(key: string, value: unknown): Range {
+  if (isRange(value)) return value;
+  throw invalid(key, "is not a range", "Give [min, max]: two finite numbers, the lower first.");
+}
+
+function curveAt(key: string, value: unknown): CurveName {
+  const curve = CURVE_NAMES.find((name) => name === value);
+  if (curve !== undefined) return curve;
+  throw invalid(key, "is not a known curve", suggest(String(value), CURVE_NAMES));
+}
+
+function pathAt(key: string, value: unknown, root: string): string {
+  if (typeof value === "string" && value !== "") return path.resolve(root, value);
+  throw invalid(
+    key,
+    value === undefined ? "is missing" : "is not a path",
+    "Give a path from the project's root.",
+  );
+}
+
+function objectAt(key: string, value: unknown, known?: readonly string[]): Record<string, unknown> {
+  if (!isObject(value)) {
+    throw invalid(key, "is not an object", `Write it as { ${known?.[0] ?? "name"}: … }.`);
+  }
+  const unknown = known && Object.keys(value).find((name) => !known.includes(name));
+  if (known && unknown !== undefined)
+    throw invalid(`${key}.${unknown}`, "is not a setting", suggest(unknown, known));
+  return value;
+}
+
+function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+function invalid(key: string, problem: string, remedy: string): LemmaError {
+  return new LemmaError(`In the Hardhat config, ${key} ${problem}.`, remedy);
+}

@@ -1,0 +1,103 @@
+import fs from "node:fs/promises";
+import { constraintCount } from "../src/circuit/constraint-system";
+import type { TensorSpec } from "../src/circuit/signature";
+import { estimateVerifyGas } from "../src/groth16/solidity/gas";
+import { checkedProvingKey, type Key } from "../src/receipt/key";
+import { estimateKeyBytes } from "../src/receipt/key-size";
+import { toValue } from "../src/receipt/outputs";
+import type { CompiledProgram } from "../src/receipt/program";
+import type { InspectResult, ProgramOptions, TensorSummary } from "./api";
+import { findKey, optionalInput } from "./keys";
+import type { Project } from "./perform";
+import { resolveTarget } from "./target";
+import { fields, shown, table } from "./terminal/format";
+import { hasVerifier } from "./verifier-source";
+
+export async function perform(project: Project, options: ProgramOptions): Promise<InspectResult> {
+  const target = await resolveTarget(project, options);
+  if ("key" in target) return inspectKey(target.key);
+  const sample = await optionalInput(options);
+  const key = await findKey(project, target, sample);
+  if (key !== undefined) return inspectKey(key);
+
+  const compiled = await target.program.compile(sample, project.reporter);
+  return {
+    program: target.program.name,
+    ...summarise(compiled),
+    constraints: constraintCount(compiled.circuit),
+    keyBytes: estimateKeyBytes(compiled.curve, compiled.circuit),
+  };
+}
+
+export function describe(result: InspectResult): string[] {
+  const { program, id, curve, inputs, outputs, layers, constraints, keyBytes, verifyGas } = result;
+  const edge = (
+    role: string,
+    { name, type, shape, fractionBits, min, max }: TensorSummary,
+  ): (string | number)[] => {
+    return [role, shown(name), type, `[${shape.join(", ")}]`, fractionBits, `${min} to ${max}`];
+  };
+  return [
+    ...table(
+      ["", "Name", "Type", "Shape", "Fraction bits", "Range"],
+      [...inputs.map((input) => edge("input", input)), ...outputs.map((output) => edge("output", output))],
+    ),
+    "",
+    ...table(
+      ["Layer", "Operator", "Shape", "Fraction bits", "Bits", "Constraints"],
+      layers.map(({ name, operator, shape, fractionBits, bits, constraints }) => {
+        return [shown(name), shown(operator), `[${shape.join(", ")}]`, fractionBits, bits, constraints];
+      }),
+    ),
+    "",
+    ...fields({
+      program,
+      id,
+      curve,
+      constraints,
+      "proving key": `${id === undefined ? "about " : ""}${megabytes(keyBytes)}`,
+      "gas to verify":
+        verifyGas === undefined
+          ? `no verifier on ${curve} yet`
+          : `about ${verifyGas.toLocaleString("en-US")}`,
+    }),
+  ];
+}
+
+async function inspectKey(key: Key): Promise<InspectResult> {
+  const { size } = await fs.stat(await checkedProvingKey(key));
+  return {
+    program: key.program,
+    id: key.id,
+    ...summarise(key),
+    constraints: key.constraints,
+    keyBytes: size,
+  };
+}
+
+function summarise({
+  curve,
+  signature: { inputs, outputs },
+  layers,
+}: Pick<CompiledProgram, "curve" | "signature" | "layers">): Omit<
+  InspectResult,
+  "program" | "constraints" | "keyBytes"
+> {
+  const gas = hasVerifier(curve) && { verifyGas: estimateVerifyGas(curve, outputs) };
+  return { curve, inputs: inputs.map(summaryOf), outputs: outputs.map(summaryOf), layers, ...gas };
+}
+
+function summaryOf({ name, type, shape, fractionBits, min, max }: TensorSpec): TensorSummary {
+  return {
+    name,
+    type,
+    shape,
+    fractionBits,
+    min: toValue(min, fractionBits),
+    max: toValue(max, fractionBits),
+  };
+}
+
+function megabytes(bytes: number): string {
+  return `${(bytes / 1e6).toFixed(bytes < 1e6 ? 2 : 1)} MB`;
+}

@@ -1,0 +1,47 @@
+import { constraintCount } from "../src/circuit/constraint-system";
+import { encodeInput } from "../src/inputs/encode";
+import type { Input } from "../src/inputs/input";
+import { parseContext } from "../src/receipt/context";
+import { assertSatisfied, execute } from "../src/receipt/execution";
+import { type Key, loadCircuit } from "../src/receipt/key";
+import { toOutputs } from "../src/receipt/outputs";
+import type { CompiledProgram } from "../src/receipt/program";
+import type { RunOptions, RunResult } from "./api";
+import { findKey, requiredInput } from "./keys";
+import type { Project } from "./perform";
+import { resolveTarget } from "./target";
+import { fields, outputLines } from "./terminal/format";
+
+export async function perform(project: Project, options: RunOptions): Promise<RunResult> {
+  const { reporter } = project;
+  const target = await resolveTarget(project, options);
+  const input: Input = await requiredInput(options);
+
+  const runCircuit = (
+    compiled: Pick<CompiledProgram, "circuit" | "signature">,
+  ): Omit<RunResult, "program"> => {
+    const inputs = encodeInput(compiled.signature.inputs, input, reporter);
+    const { assignment, outputs } = execute(compiled, inputs, parseContext());
+    if (!options.check) return { outputs };
+    assertSatisfied(assignment);
+    return { outputs, constraints: constraintCount(compiled.circuit) };
+  };
+  const runKey = async (key: Key): Promise<RunResult> => {
+    const { program, id, signature } = key;
+    return { program, id, ...runCircuit({ circuit: await loadCircuit(key), signature }) };
+  };
+
+  if ("key" in target) return runKey(target.key);
+  const key = await findKey(project, target);
+  if (key !== undefined) return runKey(key);
+
+  const { program } = target;
+  if (options.check) return { program: program.name, ...runCircuit(await program.compile(input, reporter)) };
+  const { outputs, values } = await program.run(input, reporter);
+  return { program: program.name, outputs: toOutputs(outputs, values) };
+}
+
+export function describe({ program, id, outputs, constraints }: RunResult): string[] {
+  const checked = constraints === undefined ? undefined : `all ${constraints.toLocaleString("en-US")} hold`;
+  return [...fields({ program, id, constraints: checked }), ...outputLines(outputs)];
+}

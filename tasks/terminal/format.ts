@@ -1,0 +1,67 @@
+import path from "node:path";
+import type { Outputs } from "../../src/receipt/outputs";
+import { quote } from "../../src/support/errors";
+
+type Cell = string | number;
+
+const MAX_VALUES_SHOWN = 100;
+const INVISIBLE = /[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu;
+
+/** Text from a user's file: as it is if it is plain, and quoted otherwise. */
+export function shown(text: string): string {
+  return /^[\w./:@+-]{1,200}$/.test(text) ? text : quote(text);
+}
+
+/** From the working folder, if it is under it. */
+export function shownPath(file: string): string {
+  const relative = path.relative(process.cwd(), file);
+  return shown(relative.startsWith("..") ? file : relative);
+}
+
+/** One line that cannot steer a terminal, whatever a library put in the message. */
+export function oneLine(message: string): string {
+  return message
+    .trim()
+    .split(/\r?\n/)
+    .map((line) => line.trim())
+    .join(" ")
+    .replace(INVISIBLE, "\ufffd");
+}
+
+/** JSON.stringify escapes only ASCII's control characters, and JSON is read on terminals too. */
+export function safeJson(value: unknown): string {
+  const escape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return JSON.stringify(value, null, 2).replace(INVISIBLE, (character) =>
+    character === "\n" ? character : character.split("").map(escape).join(""),
+  );
+}
+
+/** A line for each value that is defined. */
+export function fields(values: Record<string, Cell | undefined>): string[] {
+  const rows = Object.entries(values).filter((row): row is [string, Cell] => row[1] !== undefined);
+  const width = Math.max(...rows.map(([label]) => label.length));
+  return rows.map(([label, value]) => `${label.padEnd(width)}  ${textOf(value)}`);
+}
+
+/** Columns of numbers align to the right. */
+export function table(header: readonly string[], rows: readonly (readonly Cell[])[]): string[] {
+  const lines = [header, ...rows].map((row) => row.map(textOf));
+  const widths = header.map((_, column) =>
+    lines.reduce((most, line) => Math.max(most, line[column].length), 0),
+  );
+  const pad = (text: string, column: number): string =>
+    typeof rows[0]?.[column] === "number" ? text.padStart(widths[column]) : text.padEnd(widths[column]);
+  return lines.map((line) => line.map(pad).join("  ").trimEnd());
+}
+
+export function outputLines(outputs: Outputs): string[] {
+  const lines = Object.entries(outputs).map(([name, values]) => {
+    const rest = values.length > MAX_VALUES_SHOWN ? `, … (--json shows all ${values.length})` : "";
+    return `  ${shown(name)}: [${values.slice(0, MAX_VALUES_SHOWN).join(", ")}${rest}]`;
+  });
+  return ["outputs", ...lines];
+}
+
+function textOf(cell: Cell): string {
+  return typeof cell === "number" ? cell.toLocaleString("en-US") : cell;
+}

@@ -1,0 +1,18 @@
+import type { ProgramOptions, VerifierResult } from "./api";
+import { keyForSample, optionalInput } from "./keys";
+import type { Project } from "./perform";
+import { resolveTarget } from "./target";
+import { fields, shownPath } from "./terminal/format";
+import { assertHasVerifier, verifierOf, writeVerifier } from "./verifier-source";
+
+export async function perform(project: Project, options: ProgramOptions): Promise<VerifierResult> {
+  const target = await resolveTarget(project, options);
+  assertHasVerifier(target);
+  const { key } = await keyForSample(project, target, await optionalInput(options));
+  const { program, id, contract } = verifierOf(key);
+  return { program, id, contract, path: await writeVerifier(project, key) };
+}
+
+export function describe({ program, id, contract, path }: VerifierResult): string[] {
+  return fields({ program, id, contract, file: shownPath(path) });
+}
