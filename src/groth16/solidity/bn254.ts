@@ -122,7 +122,7 @@ export const bn254: EvmCurve = {
   proofBytes: 256,
   pairingGas: PAIRING_GAS,
   signalGas: 6_000 + 150,
-  signalCodeBytes: 80,
+  signalCodeBytes: 78,
   constants,
   functions: FUNCTIONS,
 };

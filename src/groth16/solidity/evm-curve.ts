@@ -6,7 +6,7 @@ export interface EvmCurve {
   /** What the precompiles charge for the pairing check, and for each public signal. */
   readonly pairingGas: number;
   readonly signalGas: number;
-  /** An upper bound on the code that each public signal adds, under any compiler settings. */
+  /** An upper bound on the code that each public signal adds, with the default settings or the optimizer. */
   readonly signalCodeBytes: number;
 
   /** Declares the key. */

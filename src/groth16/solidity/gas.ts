@@ -1,6 +1,6 @@
 import { type CurveName, scalarField } from "../../circuit/field";
 import { packingOf } from "../../circuit/packing";
-import type { TensorSpec } from "../../circuit/signature";
+import { sizeOf, type TensorSpec } from "../../circuit/signature";
 import { evmCurve } from "./curves";
 
 const TRANSACTION_GAS = 21_000;
@@ -9,10 +9,11 @@ const ZERO_BYTE_GAS = 4;
 const WORD_BYTES = 32;
 
 // The verifier's own code, measured with the optimizer off.
-const CALL_GAS = 4_000;
-const SIGNAL_GAS = 500;
-const TENSOR_GAS = 200;
-const VALUE_GAS = 260;
+const CALL_GAS = 3_200;
+const SIGNAL_GAS = 900;
+const VALUE_GAS = 220;
+/** For each tensor that a signal's look-up passes over. */
+const LOOKUP_GAS = 30;
 
 /**
  * The gas of a whole transaction that calls `verify`, with the optimizer off. It errs on the high side:
@@ -21,12 +22,15 @@ const VALUE_GAS = 260;
 export function estimateVerifyGas(curve: CurveName, outputs: readonly TensorSpec[]): number {
   const { proofBytes, pairingGas, signalGas } = evmCurve(curve);
   const perSignal = signalGas + SIGNAL_GAS;
-  let calldata = (proofBytes + WORD_BYTES) * NONZERO_BYTE_GAS + 4 * wordGas(2) + 4 * NONZERO_BYTE_GAS;
+  // The selector, the proof and the context; then two offsets and two lengths.
+  let calldata = (4 + proofBytes + WORD_BYTES) * NONZERO_BYTE_GAS + 4 * wordGas(2);
   let execution = CALL_GAS + pairingGas + perSignal;
-  for (const { spec, count, signalCount } of packingOf(scalarField(curve), outputs)) {
+  for (const [index, { spec, count, signalCount }] of packingOf(scalarField(curve), outputs).entries()) {
     calldata += count * wordGas(spec.min < 0n ? WORD_BYTES : Math.ceil(spec.max.toString(16).length / 2));
-    execution += TENSOR_GAS + signalCount * perSignal + count * VALUE_GAS;
+    execution += signalCount * (perSignal + index * LOOKUP_GAS) + count * VALUE_GAS;
   }
+  // Memory, which holds a copy of the values, has a quadratic price.
+  execution += Math.ceil(outputs.reduce((total, { shape }) => total + sizeOf(shape), 0) ** 2 / 512);
   // EIP-7623 charges at least 2.5 times the price of the calldata.
   return TRANSACTION_GAS + Math.max(calldata + execution, Math.ceil(2.5 * calldata));
 }

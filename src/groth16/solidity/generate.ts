@@ -27,9 +27,9 @@ const SETUP_NOTICES: Record<VerifierOptions["setup"], string> = {
 
 /** EIP-170. */
 const CODE_LIMIT_BYTES = 24_576;
-// Upper bounds under any compiler settings. A tensor's two limits are counted apart.
-const FIXED_CODE_BYTES = 4_500;
-const TENSOR_CODE_BYTES = 60;
+// Upper bounds, with the default compiler settings or the optimizer. A tensor's limits are counted apart.
+const FIXED_CODE_BYTES = 4_600;
+const TENSOR_CODE_BYTES = 70;
 
 /** The source of one self-contained contract that implements ILemmaVerifier for this key. */
 export function generateVerifier(options: VerifierOptions): string {
@@ -43,6 +43,7 @@ export function generateVerifier(options: VerifierOptions): string {
   }
   assertBytes32(programId, "program id");
   const key = parseKeyPoints(options.verifyingKey);
+  assertBetaIsDistinct(key);
   const curve = evmCurve(key.curve.name);
   const field = scalarField(key.curve.name);
   for (const spec of outputs) assertSigned(spec, field.order);
@@ -63,6 +64,15 @@ export function generateVerifier(options: VerifierOptions): string {
     curveConstants: curve.constants(key),
     curveFunctions: curve.functions,
   });
+}
+
+/** If beta is gamma, then A = alpha + L, B = beta and C = 0 prove any claim. Delta is no different. */
+function assertBetaIsDistinct({ beta, gamma, delta }: KeyPoints): void {
+  if (![gamma, delta].some((point) => point.equals(beta) || point.equals(beta.negate()))) return;
+  throw new LemmaError(
+    "The verifying key has beta equal to gamma or delta, up to sign, so anyone can forge proofs for it.",
+    "Make the key again, from a Powers of Tau file that has contributions.",
+  );
 }
 
 /** `verifyProof` reads the upper half of the field as negative, which is right only within these bounds. */

@@ -25,6 +25,8 @@ export function verifierSource(parts: TemplateParts): string {
 ${parts.setupNotice}
 pragma solidity ^0.8.4;
 
+/* solhint-disable no-inline-assembly */
+
 /// @title Groth16 verifier for the program ${commentText(parts.programName)}
 /// @notice Call it through ILemmaVerifier, which documents each function.
 contract ${parts.contractName} {

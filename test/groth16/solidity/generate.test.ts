@@ -1,0 +1,156 @@
+import { expect } from "chai";
+import { ethers } from "hardhat";
+import type { TensorSpec } from "../../../src/circuit/signature";
+import { contextSignal } from "../../../src/groth16/solidity/context";
+import { estimateVerifyGas } from "../../../src/groth16/solidity/gas";
+import { generateVerifier, type VerifierOptions } from "../../../src/groth16/solidity/generate";
+import { verifierName } from "../../../src/groth16/solidity/names";
+import type { VerifyingKey } from "../../../src/groth16/types";
+import { LemmaError } from "../../../src/support/errors";
+import {
+  compile,
+  COMPILER_SETTINGS,
+  deployVerifier,
+  echoProgram,
+  FIELD,
+  NO_CONTEXT,
+  signedTensor,
+  tensor,
+} from "./harness";
+
+const HOSTILE_TEXTS = [
+  'a"; } contract Evil { //',
+  "a\ncontract Evil {}\r\u2028\u0085\v\f",
+  "*/ contract Evil {} /*",
+  "@inheritdoc @author",
+  "\u202e\u2066 abc",
+  "SPDX-License-Identifier: GPL-3.0",
+  "solhint-disable $& \\ é 🙂 \ud800",
+  "x".repeat(10_000),
+];
+
+describe("generateVerifier", () => {
+  let options: VerifierOptions;
+
+  before(async () => {
+    ({ options } = await echoProgram([signedTensor(2, 8)]));
+  });
+
+  function expectRefused(changes: Partial<VerifierOptions>, message: RegExp) {
+    expect(() => generateVerifier({ ...options, ...changes })).to.throw(LemmaError, message);
+  }
+
+  function expectKeyRefused(changes: Partial<VerifyingKey>, message: RegExp) {
+    expectRefused({ verifyingKey: { ...options.verifyingKey, ...changes } }, message);
+  }
+
+  it("says in its header that one party made the key", () => {
+    expect(generateVerifier(options).split("pragma")[0]).to.include("made by one party");
+  });
+
+  it("keeps a user's text out of the code", () => {
+    const settings = { metadata: { appendCBOR: false } };
+    const { bytecode } = compile(generateVerifier(options), settings);
+    for (const text of HOSTILE_TEXTS) {
+      const source = generateVerifier({
+        ...options,
+        programName: text,
+        outputs: [{ ...options.outputs[0], name: text }],
+      });
+      expect(source).to.match(/^[\n -~]*$/);
+      expect(compile(source, settings).bytecode).to.equal(bytecode);
+    }
+  });
+
+  it("refuses a contract name or an id that would not be one token", () => {
+    for (const contractName of ["", "9Lives", "contract", "A {} contract B", "A\n"]) {
+      expectRefused({ contractName }, /cannot name a verifier/);
+    }
+    for (const programId of ["0x12", `${ethers.ZeroHash};`, `${ethers.ZeroHash}\n`]) {
+      expectRefused({ programId }, /not 32 bytes of hex/);
+    }
+  });
+
+  it("refuses a key that anyone can forge proofs for", () => {
+    const { vk_beta_2: beta, vk_gamma_2: gamma } = options.verifyingKey;
+    expectKeyRefused({ vk_delta_2: gamma }, /gamma equal to delta/);
+    expectKeyRefused({ vk_gamma_2: beta }, /anyone can forge/);
+    expectKeyRefused({ vk_delta_2: beta }, /anyone can forge/);
+  });
+
+  it("refuses a key with a point off the curve, or a signal that it does not bind", () => {
+    expectKeyRefused({ vk_alpha_1: ["1", "1", "1"] }, /vk_alpha_1/);
+    expectKeyRefused({ IC: options.verifyingKey.IC.with(1, ["0", "1", "0"]) }, /does not bind/);
+  });
+
+  it("refuses a key whose signals do not fit the outputs", () => {
+    expectRefused({ outputs: [] }, /has 2 public signals, but .* need 1/);
+    expectRefused({ outputs: [signedTensor(40, 8)] }, /has 2 public signals, but .* need 3/);
+  });
+
+  it("refuses a range that is empty or leaves the signed field", () => {
+    expectRefused({ outputs: [tensor(1, 1n, 0n)] }, /no circuit can have/);
+    expectRefused({ outputs: [tensor(1, FIELD.order - 2n, FIELD.order - 1n)] }, /no circuit can have/);
+  });
+
+  it("refuses BLS12-381 by name", async () => {
+    const program = await echoProgram([tensor(1, 0n, 1n)], { curve: "bls12-381" });
+    expectRefused(program.options, /no Solidity verifier for the curve bls12-381/);
+    expect(() => estimateVerifyGas("bls12-381", [])).to.throw(LemmaError, /bls12-381/);
+  });
+
+  const largest: Record<string, [limit: number, outputsOf: (count: number) => TensorSpec[]]> = {
+    signals: [253, (count) => [signedTensor(count, 200)]],
+    tensors: [
+      93,
+      (count) =>
+        Array.from({ length: count }, (_, i) =>
+          tensor(1, -(3n ** 150n) - BigInt(i), 3n ** 157n + BigInt(i), { fractionBits: -1 - i }),
+        ),
+    ],
+  };
+  for (const [name, [limit, outputsOf]] of Object.entries(largest)) {
+    it(`gives a deployable verifier for as many ${name} as it accepts, and refuses one more`, async () => {
+      const inputBounds = { min: 0n, max: 3n };
+      const program = await echoProgram(outputsOf(limit), { inputBounds });
+      const values = Array.from({ length: limit }, (_, i) => BigInt(i % 4));
+      const proof = await program.prove(values, NO_CONTEXT);
+      for (const settings of Object.values(COMPILER_SETTINGS)) {
+        await (await deployVerifier(program, settings)).verify(proof, values, NO_CONTEXT);
+      }
+      const tooLarge = await echoProgram(outputsOf(limit + 1), { inputBounds });
+      expectRefused(tooLarge.options, /over the EVM's limit of 24576/);
+    });
+  }
+});
+
+describe("verifierName", () => {
+  it("capitalises each word", () => {
+    expect(["mnist", "credit-score", "4l_relu", "", "模型", "ILemma"].map(verifierName)).to.deep.equal([
+      "MnistVerifier",
+      "CreditScoreVerifier",
+      "Program4lReluVerifier",
+      "ProgramVerifier",
+      "ProgramVerifier",
+      "ProgramILemmaVerifier",
+    ]);
+  });
+
+  it("gives a short identifier for any text", () => {
+    for (const text of HOSTILE_TEXTS) expect(verifierName(text)).to.match(/^[A-Z][A-Za-z0-9]{0,120}$/);
+  });
+});
+
+describe("contextSignal", () => {
+  it("is the top 248 bits of the context's hash", () => {
+    for (const context of [NO_CONTEXT, ethers.id("a context")]) {
+      expect(contextSignal(context)).to.equal(BigInt(ethers.keccak256(context)) >> 8n);
+    }
+  });
+
+  it("refuses anything but 32 bytes of hex", () => {
+    for (const context of ["", "0x01", `0x${"g".repeat(64)}`, `${NO_CONTEXT}00`]) {
+      expect(() => contextSignal(context)).to.throw(LemmaError, /not 32 bytes of hex/);
+    }
+  });
+});
