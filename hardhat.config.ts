@@ -1,5 +1,6 @@
 import "@nomicfoundation/hardhat-toolbox";
 import type { HardhatUserConfig } from "hardhat/config";
+import "./scripts/example-contracts";
 import { SOLC_VERSION } from "./scripts/offline-solc";
 import "./tasks";
 
