@@ -1,5 +1,5 @@
 // Importing this in a Hardhat config makes it compile with the `solc` package from npm, so that
-// nothing is fetched at build time and the lockfile pins the compiler.
+// nothing is fetched at build time and the lockfile pins the compiler. It also turns telemetry off.
 
 import { TASK_COMPILE_SOLIDITY_GET_SOLC_BUILD } from "hardhat/builtin-tasks/task-names";
 import { subtask } from "hardhat/config";
@@ -10,6 +10,7 @@ import { version } from "solc/package.json";
 export const SOLC_VERSION: string = version;
 
 process.env.HARDHAT_DISABLE_TELEMETRY_PROMPT = "true";
+process.env.ORT_DISABLE_TELEMETRY = "1";
 
 subtask(
   TASK_COMPILE_SOLIDITY_GET_SOLC_BUILD,

@@ -1,0 +1,51 @@
+import js from "@eslint/js";
+import { defineConfig, globalIgnores } from "eslint/config";
+import typescript from "typescript-eslint";
+
+const SOURCE = ["src/**/*.ts", "tasks/**/*.ts", "scripts/**/*.ts", "examples/**/*.ts"];
+
+const TRUSTED_BOUNDS = {
+  selector: "CallExpression[callee.property.name=/^(narrow|advise)$/]",
+  message: "narrow and advise take a claim on trust. Outside src/circuit, use assertWithin or a gadget.",
+};
+const PARTIAL_RUNS = {
+  selector: "MemberExpression[object.name=/^(describe|it)$/][property.name=/^(only|skip)$/]",
+  message: "Every test runs.",
+};
+
+export default defineConfig(
+  globalIgnores(["artifacts", "cache", "coverage", "dist", "keys", "native/build", "typechain-types"]),
+  js.configs.recommended,
+  {
+    files: ["**/*.js"],
+    languageOptions: {
+      sourceType: "commonjs",
+      globals: { __dirname: "readonly", Buffer: "readonly", console: "readonly", process: "readonly" },
+    },
+  },
+  {
+    files: ["**/*.ts"],
+    extends: [typescript.configs.recommended],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    rules: {
+      eqeqeq: "error",
+      "no-restricted-syntax": ["error", TRUSTED_BOUNDS, PARTIAL_RUNS],
+      // An assertion that nobody awaits passes whatever happens.
+      "@typescript-eslint/no-floating-promises": "error",
+    },
+  },
+  {
+    files: SOURCE,
+    extends: [typescript.configs.recommendedTypeCheckedOnly],
+    rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
+  },
+  {
+    files: ["src/circuit/**", "test/circuit/**"],
+    rules: { "no-restricted-syntax": ["error", PARTIAL_RUNS] },
+  },
+  {
+    // Chai's assertions are property reads.
+    files: ["test/**", "conformance/**"],
+    rules: { "@typescript-eslint/no-unused-expressions": "off" },
+  },
+);
