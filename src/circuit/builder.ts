@@ -10,6 +10,7 @@ import {
   intersection,
   isConstant,
   magnitude,
+  ONE,
   powerOfTwo,
   type Sum,
   ZERO,
@@ -64,14 +65,53 @@ export class Builder {
     this.#recorder.addLabel(place);
   }
 
+  /** Gives up on a value that no input can bring into range. */
+  refuse(): never {
+    throw new UnsatisfiedError(this.#place);
+  }
+
   /** The next private input, held to exactly these bounds. */
   input(bounds: Bounds): Int {
     return this.#checkedHint(Hint.Input, ZERO, ZERO, bounds);
   }
 
   /** A value within `bounds` that the prover supplies. The caller must pin it with further constraints. */
-  advise(hint: Hint.Quotient, a: Int, b: Int, bounds: Bounds): Int {
+  advise(hint: Hint.Quotient | Hint.Root, a: Int, b: Int, bounds: Bounds): Int {
     return this.#checkedHint(hint, a, b, bounds);
+  }
+
+  /**
+   * One bit for each of the rising thresholds, which an honest prover sets where x reaches it. The
+   * constraints, one for each bit, say only that no 1 follows a 0. The caller must pin the rest.
+   */
+  adviseStairs(x: Sum, thresholds: readonly bigint[]): Int[] {
+    const recorder = this.#recorder;
+    const value = recorder.addSum(x);
+    let previous: number | undefined;
+    return thresholds.map((threshold) => {
+      const wire = recorder.addWires(1, BIT);
+      const bit = recorder.addSum(single(wire));
+      recorder.addStep(Hint.AtLeast, wire, 1, value, recorder.addSum(constant(threshold)));
+      // bit · (bit − previous) = 0 leaves it two choices: 0, or the bit before it.
+      const rise = recorder.addSum(single(previous ?? 0, -1n), single(wire));
+      recorder.addConstraint(bit, rise, EMPTY_SUM);
+      previous = wire;
+      return { ...single(wire), ...BIT };
+    });
+  }
+
+  /** 1 if x is zero, else 0. Two constraints. */
+  isZero(x: Int): Int {
+    if (!contains(x, ZERO)) return ZERO;
+    if (isConstant(x)) return ONE;
+    const recorder = this.#recorder;
+    const value = recorder.addSum(x);
+    const inverse = recorder.addWires(1, { min: 0n, max: this.field.order - 1n });
+    const result = recorder.addWires(1, BIT);
+    recorder.addStep(Hint.Inverse, inverse, 1, value);
+    this.#solveFor(result, value, recorder.addSum(single(inverse)), ONE);
+    recorder.addConstraint(value, recorder.addSum(single(result)), EMPTY_SUM);
+    return { ...single(result), ...BIT };
   }
 
   /** offset + Σ weights[i] · values[i]. Free. */
@@ -119,7 +159,7 @@ export class Builder {
   split(x: Int, widths: readonly number[]): Int[] {
     const width = widths.reduce((total, limb) => total + limb, 0);
     const all = this.#checked({ min: 0n, max: powerOfTwo(width) - 1n });
-    if (isConstant(x) && !contains(all, x)) throw new UnsatisfiedError(this.#place);
+    if (isConstant(x) && !contains(all, x)) this.refuse();
     const first = isConstant(x) ? undefined : this.#decompose(x, width);
 
     let start = 0;
@@ -135,7 +175,7 @@ export class Builder {
   assertWithin(x: Int, bounds: Bounds): Int {
     if (contains(bounds, x)) return x;
     const allowed = intersection(x, bounds);
-    if (allowed.min > allowed.max) throw new UnsatisfiedError(this.#place);
+    if (allowed.min > allowed.max) this.refuse();
     this.#enforce(x, allowed);
     return this.narrow(x, allowed);
   }
@@ -143,7 +183,7 @@ export class Builder {
   /** Records bounds that the constraints so far imply. */
   narrow(x: Int, proven?: Bounds): Int {
     const { min, max } = this.#checked(proven ? intersection(x, proven) : x);
-    if (min > max) throw new UnsatisfiedError(this.#place);
+    if (min > max) this.refuse();
     return min === max ? constant(min) : { wires: x.wires, coefficients: x.coefficients, min, max };
   }
 
@@ -193,11 +233,11 @@ export class Builder {
   #checkedHint(hint: Hint, a: Int, b: Int, bounds: Bounds): Int {
     const recorder = this.#recorder;
     const { min, max } = this.#checked(bounds);
+    if (min > max) this.refuse();
     const wire = recorder.addWires(1, bounds);
     recorder.addStep(hint, wire, 1, recorder.addSum(a), recorder.addSum(b));
     const value = { ...single(wire), min, max };
-    if (min === 0n && max === 1n) this.#constrainBit(wire);
-    else this.#enforce(value, bounds);
+    this.#enforce(value, bounds);
     return this.narrow(value);
   }
 
@@ -212,18 +252,9 @@ export class Builder {
       return;
     }
     // With a top bit that weighs less than its power of two, the bits add up to at most the span.
-    const recorder = this.#recorder;
     const half = powerOfTwo(width - 1);
-    const top = recorder.addWires(1, BIT);
-    recorder.addStep(
-      Hint.Quotient,
-      top,
-      1,
-      recorder.addSum(this.#collect(terms)),
-      recorder.addSum(constant(half)),
-    );
-    this.#constrainBit(top);
-    terms.set(top, half - 1n - span);
+    const [top] = this.adviseStairs(this.#collect(terms), [half]);
+    terms.set(top.wires[0], half - 1n - span);
     this.#decompose(this.#collect(terms), width - 1);
   }
 
@@ -234,13 +265,11 @@ export class Builder {
     const difference = recorder.addSum(x, binary(first, width, -1n));
     recorder.addStep(Hint.Bits, first, width, EMPTY_SUM, EMPTY_SUM, difference);
     recorder.addConstraint(EMPTY_SUM, EMPTY_SUM, difference);
-    for (let i = 0; i < width; i++) this.#constrainBit(first + i);
+    for (let i = 0; i < width; i++) {
+      const bit = recorder.addSum(single(first + i));
+      recorder.addConstraint(bit, bit, bit);
+    }
     return first;
-  }
-
-  #constrainBit(wire: number): void {
-    const bit = this.#recorder.addSum(single(wire));
-    this.#recorder.addConstraint(bit, bit, bit);
   }
 
   /** The sum of these terms, bounded by its wires' bounds. */

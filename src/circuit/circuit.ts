@@ -10,6 +10,12 @@ export enum Hint {
   Bits = 2,
   /** A / B, rounded down. */
   Quotient = 3,
+  /** The square root of A, rounded down. */
+  Root = 4,
+  /** 1 if A ≥ B, else 0. */
+  AtLeast = 5,
+  /** 1 / A in the field, or 0 if A is 0. */
+  Inverse = 6,
 }
 
 /** A step is: its hint, its first wire, its number of wires, and the sums A, B and C. */

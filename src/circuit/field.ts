@@ -33,3 +33,15 @@ export function capacity(field: Field): number {
 export function bitLength(value: bigint): number {
   return value === 0n ? 0 : value.toString(2).length;
 }
+
+/** 1 / value, or 0 for 0. Euclid's algorithm, which takes few rounds on the small values that are usual. */
+export function invert(field: Field, value: bigint): bigint {
+  let [remainder, next] = [field.order, reduce(field, value)];
+  let [factor, nextFactor] = [0n, 1n];
+  while (next !== 0n) {
+    const quotient = remainder / next;
+    [remainder, next] = [next, remainder - quotient * next];
+    [factor, nextFactor] = [nextFactor, factor - quotient * nextFactor];
+  }
+  return reduce(field, factor);
+}

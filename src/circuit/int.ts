@@ -71,3 +71,12 @@ export function floorDivide(a: bigint, b: bigint): bigint {
   const quotient = a / b;
   return quotient * b !== a && a < 0n !== b < 0n ? quotient - 1n : quotient;
 }
+
+/** The square root, rounded down. 0 for a negative value. */
+export function floorRoot(value: bigint): bigint {
+  if (value <= 0n) return 0n;
+  // Newton's method falls to the root from any start above it.
+  let root = powerOfTwo(2 * value.toString(16).length);
+  for (let next = (root + value / root) >> 1n; next < root; next = (root + value / root) >> 1n) root = next;
+  return root;
+}

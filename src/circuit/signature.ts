@@ -9,6 +9,8 @@ export interface TensorSpec extends Bounds {
   readonly type: "float" | "int" | "bool";
   readonly shape: readonly number[];
   readonly fractionBits: number;
+  /** Set on a float input that must compare as that type does. It is rounded to odd, not to nearest. */
+  readonly compared?: "float32" | "float64";
 }
 
 /** What a circuit takes and shows. Values are always flat: tensor after tensor, each in row-major order. */

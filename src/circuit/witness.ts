@@ -1,7 +1,8 @@
 import { LemmaError } from "../support/errors";
 import { Assignment, type Value } from "./assignment";
 import { type Circuit, Hint, STEP_WORDS } from "./circuit";
-import { floorDivide } from "./int";
+import { invert } from "./field";
+import { floorDivide, floorRoot } from "./int";
 
 export class UnsatisfiedError extends LemmaError {
   override readonly name = "UnsatisfiedError";
@@ -64,6 +65,15 @@ export function solve(
         if (solved) assignment.set(wire, floorDivide(BigInt(assignment.sum(a)), divisor));
         break;
       }
+      case Hint.Root:
+        assignment.set(wire, floorRoot(BigInt(assignment.sum(a))));
+        break;
+      case Hint.AtLeast:
+        assignment.set(wire, assignment.sum(a) >= assignment.sum(b) ? 1 : 0);
+        break;
+      case Hint.Inverse:
+        assignment.set(wire, invert(circuit.field, BigInt(assignment.sum(a))));
+        break;
     }
     const index = at / STEP_WORDS;
     if (intercept) intercept({ index, hint, firstWire: wire, count }, assignment);
