@@ -2,7 +2,8 @@
 
 import { constraintCount } from "../src/circuit/constraint-system";
 import { encodeInput } from "../src/inputs/encode";
-import { type Input, loadInput } from "../src/inputs/input";
+import type { Input } from "../src/inputs/input";
+import { loadInput } from "../src/inputs/load";
 import type { Key } from "../src/receipt/key";
 import { KeyStore } from "../src/receipt/key-store";
 import { LemmaError } from "../src/support/errors";
