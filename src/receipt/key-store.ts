@@ -3,7 +3,6 @@ import fs from "node:fs/promises";
 import path from "node:path";
 import { constraintCount } from "../circuit/constraint-system";
 import { encodeCircuit } from "../circuit/file";
-import type { TensorSpec } from "../circuit/signature";
 import { parseVerifyingKey } from "../groth16/verifying-key";
 import { LemmaError, messageOf, quote } from "../support/errors";
 import type { Reporter } from "../support/reporter";
@@ -92,7 +91,7 @@ export class KeyStore {
       setup: "development",
       identity,
       curve,
-      signature: { inputs: signature.inputs.map(storedSpec), outputs: signature.outputs.map(storedSpec) },
+      signature,
       constraints: constraintCount(circuit),
       circuitHash,
       provingKeyHash: sha256(zkey),
@@ -123,8 +122,4 @@ export class KeyStore {
 function placed<T extends Manifest>(manifest: T, folder: string): T {
   if (manifest.id !== path.basename(folder)) throw damaged(folder, "the folder's name is not its id");
   return { ...manifest, program: path.basename(path.dirname(folder)) };
-}
-
-function storedSpec({ name, type, shape, fractionBits, min, max }: TensorSpec): TensorSpec {
-  return { name, type, shape, fractionBits, min, max };
 }

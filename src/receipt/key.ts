@@ -27,11 +27,16 @@ export interface Key extends Manifest {
   readonly verifyingKey: VerifyingKey;
 }
 
-/** Covers all that gives a proof its meaning. Lists fix the order, so the files' layout does not matter. */
+/** Covers all that gives a proof its meaning. The order of fields in the files does not matter. */
 export function keyId(circuitHash: string, { inputs, outputs }: Signature, key: VerifyingKey): Hex {
-  const listed = ({ name, type, shape, fractionBits, min, max }: TensorSpec): unknown[] => {
-    return [name, type, shape, fractionBits, String(min), String(max)];
-  };
+  const listed = (spec: TensorSpec): unknown[] =>
+    Object.entries(spec)
+      .filter(([, value]) => value !== undefined)
+      .map(
+        ([field, value]: [string, unknown]) =>
+          [field, typeof value === "bigint" ? String(value) : value] as const,
+      )
+      .sort(([a], [b]) => (a < b ? -1 : 1));
   const points = [key.curve, key.vk_alpha_1, key.vk_beta_2, key.vk_gamma_2, key.vk_delta_2, key.IC];
   const text = JSON.stringify(["lemma-key-1", circuitHash, inputs.map(listed), outputs.map(listed), points]);
   return `0x${sha256([Buffer.from(text)])}`;

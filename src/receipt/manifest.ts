@@ -1,6 +1,7 @@
 import path from "node:path";
 import { z } from "zod";
 import { CURVE_NAMES } from "../circuit/field";
+import type { TensorSpec } from "../circuit/signature";
 import { quote } from "../support/errors";
 import { formatJson, parseDocument, readJson } from "./json-file";
 import { bytes32Schema, programNameSchema } from "./names";
@@ -22,7 +23,8 @@ const tensor = z.strictObject({
   fractionBits: z.int().min(-1000).max(1000),
   min: integer,
   max: integer,
-});
+  compared: z.enum(["float32", "float64"]).optional(),
+} satisfies Record<keyof TensorSpec, z.ZodType>);
 
 const layer = z.object({
   name: z.string(),
