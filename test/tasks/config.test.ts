@@ -1,0 +1,60 @@
+import path from "node:path";
+import { expect } from "chai";
+import { resolveConfig } from "../../tasks/config";
+import { nameForPath } from "../../tasks/program-name";
+
+const at = (name = "") => path.resolve("/project", name);
+const HOST = {
+  paths: { root: at(), sources: at("contracts"), cache: at("cache"), artifacts: at("artifacts") },
+};
+const withProgram = (fields: object) => ({ programs: { m: { model: "m.onnx", ...fields } } });
+
+describe("the lemma config", () => {
+  it("has a default for everything, and paths from the project's root", () => {
+    expect(resolveConfig(undefined, HOST)).to.include({
+      keys: at("keys"),
+      verifiers: at("contracts/lemma"),
+      deployments: at("deployments"),
+    });
+    const { programs } = resolveConfig(withProgram({ range: { x: [-1, 1] }, calibration: "c.json" }), HOST);
+    expect(programs.get("m")).to.deep.equal({
+      model: at("m.onnx"),
+      range: { x: [-1, 1] },
+      calibration: at("c.json"),
+      curve: "bn254",
+    });
+  });
+
+  const faults: [unknown, string][] = [
+    [[], "lemma is not an object"],
+    [{ program: {} }, 'lemma.program is not a setting. Did you mean "programs"?'],
+    [withProgram({ rnage: [0, 1] }), 'lemma.programs.m.rnage is not a setting. Did you mean "range"?'],
+    [withProgram({ scale: 7 }), "Use one of: model, range, calibration, curve."],
+    [withProgram({ model: undefined }), "lemma.programs.m.model is missing"],
+    [withProgram({ range: [1, 0] }), "lemma.programs.m.range is not a range"],
+    [withProgram({ range: { x: [0, NaN] } }), 'lemma.programs.m.range["x"] is not a range'],
+    [withProgram({ curve: "BN254" }), 'lemma.programs.m.curve is not a known curve. Did you mean "bn254"?'],
+    [{ programs: { m: "m.onnx" } }, "lemma.programs.m is not an object"],
+    [{ programs: { "../m": {} } }, 'has the name "../m"'],
+    [{ programs: { "a-b": { model: "m" }, a_b: { model: "m" } } }, 'a_b would share files with "a-b"'],
+    [{ paths: { keys: "cache/keys" } }, "lemma.paths.keys is in a folder that `hardhat clean` deletes"],
+    [{ paths: { verifiers: "generated" } }, "lemma.paths.verifiers would not be compiled"],
+  ];
+  for (const [config, message] of faults) {
+    it(`says: ${message}`, () => void expect(() => resolveConfig(config, HOST)).to.throw(message));
+  }
+});
+
+describe("the name of a program given by its path", () => {
+  it("is its base name made safe, or its folder's where that says nothing", () => {
+    expect(nameForPath(at("Crédit score (2).onnx"), [])).to.equal("Credit-score-2");
+    expect(nameForPath(at("mnist_8/model.onnx"), [])).to.equal("mnist_8");
+    expect(nameForPath(at("4l/Network.onnx"), [])).to.equal("4l");
+    expect(nameForPath(at("数字/模型.onnx"), [])).to.equal("model");
+  });
+
+  it("is never that of a configured program, nor gives the same verifier", () => {
+    expect(nameForPath(at("MNIST.onnx"), ["mnist"])).to.equal("MNIST-file");
+    expect(nameForPath(at("mnist.onnx"), ["mnist", "mnist_file"])).to.equal("mnist-file2");
+  });
+});
