@@ -5,8 +5,8 @@ import typescript from "typescript-eslint";
 const SOURCE = ["src/**/*.ts", "tasks/**/*.ts", "scripts/**/*.ts", "examples/**/*.ts"];
 
 const TRUSTED_BOUNDS = {
-  selector: "CallExpression[callee.property.name=/^(narrow|advise)$/]",
-  message: "narrow and advise take a claim on trust. Outside src/circuit, use assertWithin or a gadget.",
+  selector: "MemberExpression[property.name=/^(narrow|advise|adviseStairs)$/]",
+  message: "This takes a bound on trust. Outside src/circuit, use assertWithin or a gadget.",
 };
 const PARTIAL_RUNS = {
   selector: "MemberExpression[object.name=/^(describe|it)$/][property.name=/^(only|skip)$/]",
