@@ -7,7 +7,8 @@ import { networkNamed } from "./networks";
 import type { Project } from "./perform";
 import { resolveTarget } from "./target";
 import { fields, table } from "./terminal/format";
-import { assertHasVerifier, compileVerifier, verifierOf } from "./verifier-source";
+import { compileInProject } from "./verifier-build";
+import { assertHasVerifier, verifierOf } from "./verifier-source";
 
 export async function perform(project: Project, options: DeployOptions): Promise<DeployResult> {
   const { hre, reporter } = project;
@@ -20,7 +21,7 @@ export async function perform(project: Project, options: DeployOptions): Promise
 
   const verifier = verifierOf(key);
   let artifact: Promise<Artifact> | undefined;
-  const compile = (): Promise<Artifact> => (artifact ??= compileVerifier(project, key));
+  const compile = (): Promise<Artifact> => (artifact ??= compileInProject(project, key));
   const { allowDevelopmentKey } = options;
 
   const addresses: DeployResult["addresses"] = {};

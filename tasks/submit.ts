@@ -11,7 +11,8 @@ import type { SubmitOptions, SubmitResult } from "./api";
 import { networkNamed } from "./networks";
 import type { Project } from "./perform";
 import { fields, shownPath } from "./terminal/format";
-import { assertHasVerifier, compileVerifier, verifierOf } from "./verifier-source";
+import { compileInMemory } from "./verifier-build";
+import { assertHasVerifier, verifierOf } from "./verifier-source";
 
 interface Submission {
   /** How messages name the receipt. */
@@ -88,7 +89,7 @@ async function verifierAddress(project: Project, connection: Connection, key: Ke
     );
   }
   reporter.note(`${verifier.contract} is not on the in-process network: deploying it.`);
-  return deployVerifier(connection, verifier, { compile: () => compileVerifier(project, key), reporter });
+  return deployVerifier(connection, verifier, { compile: () => compileInMemory(project, key), reporter });
 }
 
 function refused(label: string, reason: string): LemmaError {
