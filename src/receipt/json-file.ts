@@ -7,18 +7,19 @@ const MAX_BYTES = 2 ** 26;
 /** Reads JSON as editors and shells save it: UTF-8 or UTF-16, with or without a byte-order mark. */
 export async function readJson(file: string, role: string): Promise<unknown> {
   const bytes = await readFile(file, role, MAX_BYTES);
+  const subject = `The ${role} ${quote(file)}`;
   const remedy = "Check that it is the right file, and that it was copied whole.";
-  let text: string;
+  const text = decode(bytes, subject);
+  if (text.trim() === "") throw new LemmaError(`${subject} is empty.`, remedy);
   let json: unknown;
   try {
-    text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
     json = JSON.parse(text);
   } catch (error) {
-    throw new LemmaError(`The ${role} ${quote(file)} is not JSON: ${quote(messageOf(error))}.`, remedy);
+    throw new LemmaError(`${subject} is not JSON: ${quote(messageOf(error))}.`, remedy);
   }
   const repeated = repeatedKey(text);
   if (repeated === undefined) return json;
-  throw new LemmaError(`The ${role} ${quote(file)} has the key ${quote(repeated)} twice.`, remedy);
+  throw new LemmaError(`${subject} has the key ${quote(repeated)} twice.`, remedy);
 }
 
 interface Format<Schema extends z.ZodType> {
@@ -40,7 +41,9 @@ export function parseDocument<Schema extends z.ZodType>(
       "Upgrade hardhat-lemma.",
     );
   }
-  const result = schema.safeParse(json);
+  const result = schema.safeParse(json, {
+    error: ({ input }) => (input === undefined ? "it is missing" : undefined),
+  });
   if (result.success) return result.data;
   const [issue] = result.error.issues;
   const place = issue.path.length > 0 ? ` at ${quote(issue.path.join("."))}` : "";
@@ -51,6 +54,18 @@ export function parseDocument<Schema extends z.ZodType>(
 
 export function formatJson(value: unknown): string {
   return `${JSON.stringify(value, null, 2)}\n`;
+}
+
+/** A code page cannot be told from its bytes, and a wrong guess would change a name. */
+function decode(bytes: Uint8Array, subject: string): string {
+  try {
+    return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+  } catch {
+    throw new LemmaError(
+      `${subject} is not text in UTF-8 or UTF-16.`,
+      "Check that it is the right file, and save it as UTF-8.",
+    );
+  }
 }
 
 /** JSON starts with an ASCII character, so its zero byte gives UTF-16 away even with no mark. */

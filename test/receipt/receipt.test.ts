@@ -128,6 +128,7 @@ describe("a receipt", () => {
         [{ program: "../other" }, '"program"'],
         [{ id: "../other" }, '"id"'],
         [{ context: "0x01" }, '"context"'],
+        [{ context: undefined }, '"context": it is missing'],
         [{ outputs: { y: [[1, 2]] } }, '"outputs"'],
         [{ seal: { ...receipt.seal, type: "dev" } }, '"seal.type"'],
         [{ verifyingKey: key.verifyingKey }, 'unknown field "verifyingKey"'],
@@ -136,8 +137,10 @@ describe("a receipt", () => {
       for (const [change, message] of faults) {
         await expect(loadReceipt({ ...receipt, ...change })).to.be.rejectedWith(message);
       }
-      for (const text of ["", "{", "\x1b[2J"])
+      for (const text of ["{", "\x1b[2J"])
         await expect(load(text)).to.be.rejectedWith(/^[ -~]*is not JSON[ -~]*$/);
+      await expect(load("\r\n")).to.be.rejectedWith("is empty");
+      await expect(load(Buffer.from('{"é":1}', "latin1"))).to.be.rejectedWith("save it as UTF-8");
       await expect(load("null")).to.be.rejectedWith("is malformed");
     });
   });
