@@ -11,7 +11,6 @@
 namespace lemma {
 
 namespace {
-constexpr size_t kCacheLine = 64;
 constexpr size_t kHugePage = size_t{2} << 20;
 }  // namespace
 

@@ -35,6 +35,8 @@ using i64 = std::int64_t;
 using u128 = unsigned __int128;
 using i128 = __int128;
 
+constexpr size_t kCacheLine = 64;
+
 // TypeScript checks all input first. These checks keep a mistake there from corrupting memory.
 inline void require(bool condition, const char* expectation) {
   if (!condition) [[unlikely]]

@@ -22,6 +22,8 @@ export interface Addon {
     option: number,
     arrays: readonly (Uint8Array | Uint32Array)[],
   ): Promise<void>;
+  /** Asks the system to back an untouched array with huge pages. */
+  adviseHugePages(array: Uint8Array): void;
 }
 
 export type NativeKernels = SetupKernels & ProverKernels;
@@ -86,14 +88,20 @@ export function chooseKernels(curve: Curve, reporter: Reporter): NativeKernels |
 export function nativeKernels(addon: Addon, nativePath: NativePath, curve: Curve): NativeKernels {
   const run = (kernel: string, option: number, ...arrays: (Uint8Array | Uint32Array)[]): Promise<void> =>
     addon.run(nativePath, curve.name, kernel, option, arrays.map(aligned));
+  const allocate = (length: number): Uint8Array => {
+    const array = new Uint8Array(length);
+    addon.adviseHugePages(array);
+    return array;
+  };
   return {
+    allocate,
     async multiScalar(group, points, scalars) {
       const sum = new Uint8Array(pointBytes(curve, group));
       await run("multiScalar", group, points, scalars, sum);
       return sum;
     },
     async multiplyBase(group, base, scalars) {
-      const points = new Uint8Array((scalars.length / SCALAR_BYTES) * pointBytes(curve, group));
+      const points = allocate((scalars.length / SCALAR_BYTES) * pointBytes(curve, group));
       await run("multiplyBase", group, base, scalars, points);
       return points;
     },

@@ -51,7 +51,7 @@ export async function proveWithKernels(
     );
 
   const pieceSize = Math.min(Math.max(key.wireCount, key.domainSize), MAX_G1_POINTS_PER_PIECE);
-  const scratch = new Uint8Array(Math.ceil(pieceSize / 2) * pointBytes(curve, 2));
+  const scratch = kernels.allocate(Math.ceil(pieceSize / 2) * pointBytes(curve, 2));
   const weighWitness = async (): Promise<Term[][]> => [
     await weigh("a", 1, witness, scratch),
     await weigh("b1", 1, witness, scratch),
@@ -83,8 +83,8 @@ export async function proveWithKernels(
 }
 
 async function quotientScalars(kernels: ProverKernels, key: Zkey, witness: Uint8Array): Promise<Uint8Array> {
-  const a = new Uint8Array(key.domainSize * SCALAR_BYTES);
-  const b = new Uint8Array(key.domainSize * SCALAR_BYTES);
+  const a = kernels.allocate(key.domainSize * SCALAR_BYTES);
+  const b = kernels.allocate(key.domainSize * SCALAR_BYTES);
   for await (const terms of readTerms(key)) await kernels.accumulateRows(terms, witness, a, b);
   await kernels.quotient(a, b);
   return a;

@@ -18,6 +18,8 @@ class Buckets {
 
   void clear(size_t count) { std::fill_n(sums_.data(), count, Point{}); }
 
+  LEMMA_INLINE void prefetch(u32 bucket) const { sums_[bucket].prefetch(); }
+
   // `point` must stay in place until `finish`.
   LEMMA_INLINE void add(u32 bucket, const Point& point, bool negate) {
     while (adder_.isFull() || spillCount_ == kBatch || busyCount_ == kBatch) flush();

@@ -10,6 +10,12 @@ struct Affine {
   Field x, y;
 
   LEMMA_INLINE bool isInfinity() const { return x.isZero() && y.isZero(); }
+  LEMMA_INLINE void prefetch() const {
+    LEMMA_UNROLL
+    for (size_t offset = 0; offset < sizeof(Affine); offset += kCacheLine) {
+      __builtin_prefetch(reinterpret_cast<const char*>(this) + offset);
+    }
+  }
   Affine negatedIf(bool negate) const { return {x, negate ? -y : y}; }
 };
 

@@ -21,8 +21,8 @@ struct KeyScalars {
 };
 
 // Sets out[i] to the Lagrange polynomial, at tau and times `scale`, of the point first · step^i in the
-// domain of `order` roots of unity. For a point x, that polynomial is (tau^order − 1) / order · x / (tau −
-// x).
+// domain of `order` roots of unity. For a point x, that polynomial is
+// (tau^order − 1) / order · x / (tau − x).
 template <class Fr>
 void lagrangeAt(const Fr& tau, size_t order, const Fr& first, const Fr& step, const Fr& scale,
                 std::span<Fr> out) {

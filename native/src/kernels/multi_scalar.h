@@ -117,13 +117,23 @@ class WindowSummer {
 
   template <class Terms>
   Sum sum(const Point* points, const Terms& terms, size_t begin, size_t end, size_t window) {
-    constexpr size_t kLookAhead = 16;
+    constexpr size_t kBlock = 512, kLookAhead = 24;
     const size_t width = width_;
     buckets_.clear(largestDigit(width));
-    for (size_t i = begin; i < end; i++) {
-      if (i + kLookAhead < end) __builtin_prefetch(points + terms.index(i + kLookAhead));
-      const int digit = terms.digit(i, window, width);
-      if (digit != 0) buckets_.add(std::abs(digit) - 1, points[terms.index(i)], digit < 0);
+    // Buckets are hit at random and outgrow the nearer caches, so digits are found early enough to fetch
+    // them.
+    int digits[kBlock + kLookAhead];
+    for (size_t first = begin; first < end; first += kBlock) {
+      const size_t known = std::min(std::size(digits), end - first);
+      for (size_t i = 0; i < known; i++) digits[i] = terms.digit(first + i, window, width);
+      for (size_t i = 0; i < std::min(kBlock, known); i++) {
+        if (const size_t next = i + kLookAhead; next < known && digits[next] != 0) {
+          points[terms.index(first + next)].prefetch();
+          buckets_.prefetch(std::abs(digits[next]) - 1);
+        }
+        const int digit = digits[i];
+        if (digit != 0) buckets_.add(std::abs(digit) - 1, points[terms.index(first + i)], digit < 0);
+      }
     }
     return weighBuckets(buckets_.finish());
   }

@@ -44,9 +44,15 @@ void multiplyBase(const Affine<Field>& base, std::span<const Scalar> scalars, st
     const size_t begin = batch * kBatch, end = std::min(begin + kBatch, scalars.size());
     std::fill(out.begin() + begin, out.begin() + end, Affine<Field>{});
     for (size_t window = 0; window < windows; window++) {
+      const Affine<Field>* row = &table[window * rowSize];
+      int digits[kBatch];
       for (size_t i = begin; i < end; i++) {
-        const int digit = signedDigit(scalars[i], window, width);
-        if (digit != 0) adders[worker]->add(out[i], table[window * rowSize + std::abs(digit) - 1], digit < 0);
+        const int digit = digits[i - begin] = signedDigit(scalars[i], window, width);
+        if (digit != 0) row[std::abs(digit) - 1].prefetch();
+      }
+      for (size_t i = begin; i < end; i++) {
+        const int digit = digits[i - begin];
+        if (digit != 0) adders[worker]->add(out[i], row[std::abs(digit) - 1], digit < 0);
       }
       adders[worker]->flush();
     }
