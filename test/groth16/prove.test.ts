@@ -41,6 +41,12 @@ describe("Groth16 setup and proving", function () {
           }));
       }
 
+      it("makes a key that snarkjs proves with", async () => {
+        const { zkey, key } = await setUp(curve, circuit);
+        const { proof, publicSignals } = await snarkjs.groth16.prove(zkey, wtns(circuit.witness));
+        expect(await verify(key, publicSignals, proof)).to.equal(true);
+      });
+
       it("writes a constraint system and a witness that snarkjs checks", async () => {
         const r1cs = Buffer.concat([...encodeR1cs(circuit.system)]);
         const quiet = { info: () => {}, warn: () => {} };
