@@ -243,7 +243,8 @@ export class Builder {
 
   /** Constrains x to `bounds` without relying on any bounds that x claims. */
   #enforce(x: Sum, { min, max }: Bounds): void {
-    const span = max - min;
+    // The witness program reads x − min as a signed value, so that too must stay within order/2.
+    const span = this.#checked({ min: 0n, max: max - min }).max;
     const width = bitLength(span);
     const terms = new Map(x.wires.map((wire, i) => [wire, x.coefficients[i]]));
     terms.set(0, (terms.get(0) ?? 0n) - min);

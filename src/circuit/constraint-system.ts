@@ -11,7 +11,7 @@ export interface ConstraintSystem {
   readonly field: Field;
   readonly wireCount: number;
   readonly publicCount: number;
-  /** Every distinct coefficient, as a signed integer smaller in magnitude than the field's order. */
+  /** The coefficients that terms share, as signed integers smaller in magnitude than the field's order. */
   readonly coefficients: readonly bigint[];
   /** Sum `s` has the terms from `sumStarts[s]` up to `sumStarts[s + 1]`. */
   readonly sumStarts: Uint32Array;

@@ -1,13 +1,16 @@
 // A stored circuit is: "lmcr", a format version and the header's length as little-endian 32-bit words,
-// the header as JSON padded with spaces to a whole word, and then the five arrays.
+// the header as JSON padded with spaces to a whole word, the five arrays, and the CRC-32 of all that.
 
+import { crc32 } from "node:zlib";
 import { z } from "zod";
 import { LemmaError, quote } from "../support/errors";
 import { type Circuit, Hint, STEP_WORDS } from "./circuit";
+import { bitLength } from "./field";
 
 const MAGIC = "lmcr";
 const VERSION = 1;
 const PREFIX_BYTES = 12;
+const CHECKSUM_BYTES = 4;
 const ARRAYS = ["sumStarts", "termWires", "termCoefficients", "rows", "steps"] as const;
 type Arrays = Record<(typeof ARRAYS)[number], Uint32Array>;
 
@@ -40,7 +43,11 @@ export function encodeCircuit(circuit: Circuit): Uint8Array[] {
   prefix.writeUInt32LE(VERSION, 4);
   prefix.writeUInt32LE(header.length, 8);
   const arrays = ARRAYS.map((name) => circuit[name]);
-  return [prefix, header, ...arrays.map((a) => new Uint8Array(a.buffer, a.byteOffset, a.byteLength))];
+  const chunks = [prefix, header, ...arrays.map((a) => new Uint8Array(a.buffer, a.byteOffset, a.byteLength))];
+  const checksum = Buffer.alloc(CHECKSUM_BYTES);
+  // Given an empty chunk, zlib may start the checksum again.
+  checksum.writeUInt32LE(chunks.reduce((crc, chunk) => (chunk.length > 0 ? crc32(chunk, crc) : crc), 0));
+  return [...chunks, checksum];
 }
 
 /** Reads a stored circuit, and checks every index in it. `file` is for messages. */
@@ -61,12 +68,14 @@ export function decodeCircuit(bytes: Uint8Array, file: string): Circuit {
     );
   }
 
+  const end = buffer.length - CHECKSUM_BYTES;
+  if (crc32(buffer.subarray(0, end)) !== buffer.readUInt32LE(end)) throw damaged("is cut short or altered");
+
   let at = PREFIX_BYTES + buffer.readUInt32LE(8);
   const header = parseHeader(buffer.toString("utf8", PREFIX_BYTES, at));
   if (header === undefined || at % 4 !== 0) throw damaged("has a damaged header");
   const { order, coefficients, lengths, ...counts } = header;
-  if (at + 4 * lengths.reduce((total, length) => total + length) !== buffer.length)
-    throw damaged("has the wrong size");
+  if (at + 4 * lengths.reduce((total, length) => total + length) !== end) throw damaged("has the wrong size");
 
   const arrays = {} as Arrays;
   ARRAYS.forEach((name, i) => {
@@ -92,17 +101,17 @@ function parseHeader(json: string): z.output<typeof headerSchema> | undefined {
   }
 }
 
-function sumsAreValid({
-  sumStarts,
-  termWires,
-  termCoefficients,
-  rows,
-  wireCount,
-  coefficients,
-}: Circuit): boolean {
+function sumsAreValid(circuit: Circuit): boolean {
+  const { field, sumStarts, termWires, termCoefficients, rows, wireCount, coefficients } = circuit;
   if (sumStarts[0] !== 0 || sumStarts.at(-1) !== termWires.length) return false;
   for (let sum = 1; sum < sumStarts.length; sum++) if (sumStarts[sum] < sumStarts[sum - 1]) return false;
+  for (let sum = 1; sum < sumStarts.length; sum++) {
+    for (let term = sumStarts[sum - 1] + 1; term < sumStarts[sum]; term++) {
+      if (termWires[term] <= termWires[term - 1]) return false;
+    }
+  }
   return (
+    coefficients.every((coefficient) => -field.order < coefficient && coefficient < field.order) &&
     termCoefficients.length === termWires.length &&
     rows.length % 3 === 0 &&
     allBelow(termWires, wireCount) &&
@@ -111,13 +120,15 @@ function sumsAreValid({
   );
 }
 
-function stepsAreValid({ steps, sumStarts, wireCount, publicCount, inputCount }: Circuit): boolean {
+function stepsAreValid({ field, steps, sumStarts, wireCount, publicCount, inputCount }: Circuit): boolean {
   if (steps.length % STEP_WORDS !== 0) return false;
+  // Without this limit, a few bytes could ask for billions of wires.
+  const mostBits = bitLength(field.order);
   let [wires, inputs] = [1, 0];
   for (let at = 0; at < steps.length; at += STEP_WORDS) {
     const hint: Hint = steps[at];
     const [first, count] = [steps[at + 1], steps[at + 2]];
-    if (!(hint in Hint) || (hint !== Hint.Bits && count !== 1)) return false;
+    if (!(hint in Hint) || (hint === Hint.Bits ? count > mostBits : count !== 1)) return false;
     if (count > 0 && (first === 0 || first + count > wireCount)) return false;
     if (Math.max(steps[at + 3], steps[at + 4], steps[at + 5]) >= sumStarts.length - 1) return false;
     wires += count;

@@ -39,7 +39,11 @@ export function packingOf(field: Field, specs: readonly TensorSpec[]): Packing[]
 
 /** Makes the values public, packed, and after them the context, which is the circuit's last input. */
 export function publish(builder: Builder, specs: readonly TensorSpec[], values: readonly Int[]): void {
-  for (const packing of packingOf(builder.field, specs)) {
+  const packings = packingOf(builder.field, specs);
+  if (values.length !== valueCount(packings)) {
+    throw new RangeError(`The tensors hold ${valueCount(packings)} values, not ${values.length}`);
+  }
+  for (const packing of packings) {
     const { spec, width } = packing;
     for (const group of groupsOf(packing, values)) {
       const parts = group.map((value) => builder.scale(builder.assertWithin(value, spec), 1n, -spec.min));
@@ -59,7 +63,7 @@ export function pack(
   values: readonly bigint[],
 ): bigint[] | undefined {
   const packings = packingOf(field, specs);
-  if (values.length !== packings.reduce((total, { count }) => total + count, 0)) return undefined;
+  if (values.length !== valueCount(packings)) return undefined;
   const signals: bigint[] = [];
   for (const packing of packings) {
     const { spec, width } = packing;
@@ -79,6 +83,10 @@ export function unpack(field: Field, specs: readonly TensorSpec[], signals: read
       return BigInt.asUintN(width, signal >> BigInt((i % perSignal) * width)) + spec.min;
     }),
   );
+}
+
+function valueCount(packings: readonly Packing[]): number {
+  return packings.reduce((total, { count }) => total + count, 0);
 }
 
 function groupsOf<T>({ firstValue, count, perSignal, signalCount }: Packing, values: readonly T[]): T[][] {

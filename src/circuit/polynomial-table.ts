@@ -27,14 +27,15 @@ export const GUARD_BITS = 5;
 /** The most fraction bits for which doubles can still tell whether a fit is good enough. */
 export const MAX_TABLE_BITS = 42;
 
+export const MAX_SEGMENTS = 4096;
+
 const MAX_DEGREE = 6;
-const MAX_SEGMENTS = 4096;
 const WIDEST_VALUE_BITS = 230;
 
 /** The table that costs the fewest constraints, of those that fit within an eighth of the last place. */
 export function fitTable(request: TableRequest): PolynomialTable {
   const { f, from, to, inputBits, outputBits } = request;
-  const headroom = Math.log2(Math.max(1, Math.abs(f(to))));
+  const headroom = Math.log2(Math.max(1, Math.abs(f(from)), Math.abs(f(to))));
   let best: { cost: number; segmentBits: number; polynomials: number[][] } | undefined;
   for (let degree = MAX_DEGREE; degree >= 1; degree--) {
     for (let segmentBits = 0; segmentBits < inputBits; segmentBits++) {

@@ -10,10 +10,13 @@ export const EMPTY_SUM = 0;
 /** Keeps every index within 32 bits, and the arrays within a few gigabytes. */
 export const MAX_TERMS = 2 ** 29;
 
+/** A Map holds at most 2^24 entries. Starting afresh only means that some numbers are stored twice. */
+const MAX_REMEMBERED = 2 ** 22;
+
 /** Writes wires, sums, constraints and steps into typed arrays. It knows nothing of what they mean. */
 export class Recorder {
   readonly #numbers: bigint[] = [];
-  readonly #numberIds = new Map<bigint | number, number>();
+  readonly #numberIds = new Map<string | number, number>();
   readonly #wireBounds = new Uint32List();
   readonly #sumStarts = new Uint32List();
   readonly #termWires = new Uint32List();
@@ -22,6 +25,7 @@ export class Recorder {
   readonly #steps = new Uint32List();
   readonly #labels: Label[] = [];
   #inputCount = 0;
+  #finished = false;
 
   constructor(readonly field: Field) {
     this.addWires(1, { min: 1n, max: 1n });
@@ -59,6 +63,7 @@ export class Recorder {
 
   /** Stores the terms of all the parts as one sum. Each part's wires must come after those before it. */
   addSum(...parts: Sum[]): number {
+    this.#assertOpen();
     const start = this.#termWires.length;
     for (const { wires, coefficients } of parts) {
       for (let i = 0; i < wires.length; i++) {
@@ -97,6 +102,8 @@ export class Recorder {
    * wire must stand alone in any sum that has it, or that sum's wires would no longer rise.
    */
   finish(publicWires: readonly number[]): Circuit {
+    this.#assertOpen();
+    this.#finished = true;
     const moved = new Uint32Array(this.wireCount);
     publicWires.forEach((wire, i) => (moved[wire] = i + 1));
     let next = publicWires.length + 1;
@@ -113,7 +120,8 @@ export class Recorder {
     const termCoefficients = this.#termCoefficients.view();
     for (let term = 0; term < termCoefficients.length; term++) {
       const id = termCoefficients[term];
-      keptAt[id] ||= coefficients.push(this.#numbers[id]);
+      // Terms that cancel can have coefficients beyond the order, though their sum is small.
+      keptAt[id] ||= coefficients.push(this.#numbers[id] % this.field.order);
       termCoefficients[term] = keptAt[id] - 1;
     }
 
@@ -132,12 +140,18 @@ export class Recorder {
     };
   }
 
+  /** Finishing renumbers the arrays in place, and the circuit shares them. */
+  #assertOpen(): void {
+    if (this.#finished) throw new Error("The circuit is already finished");
+  }
+
   #intern(value: bigint): number {
-    // A Map hashes numbers several times faster than BigInts.
+    // V8 hashes a BigInt by its lowest 64 bits, in which multiples of a large power of two all collide.
     const small = Number(value);
-    const key = Number.isSafeInteger(small) ? small : value;
+    const key = Number.isSafeInteger(small) ? small : value.toString(32);
     let id = this.#numberIds.get(key);
     if (id === undefined) {
+      if (this.#numberIds.size === MAX_REMEMBERED) this.#numberIds.clear();
       id = this.#numbers.push(value) - 1;
       this.#numberIds.set(key, id);
     }

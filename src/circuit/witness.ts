@@ -39,47 +39,48 @@ export function solve(
   const { steps } = circuit;
   const assignment = new Assignment(circuit);
   let nextInput = 0;
-  for (let at = 0; at < steps.length; at += STEP_WORDS) {
+  for (let index = 0, at = 0; at < steps.length; index++, at += STEP_WORDS) {
     const hint: Hint = steps[at];
-    const [wire, count, a, b, c] = [
-      steps[at + 1],
-      steps[at + 2],
-      steps[at + 3],
-      steps[at + 4],
-      steps[at + 5],
-    ];
-    let solved = true;
-    switch (hint) {
-      case Hint.Input:
-        assignment.set(wire, inputs[nextInput++]);
-        break;
-      case Hint.Residue:
-        assignment.set(wire, assignment.residue(a, b, c));
-        break;
-      case Hint.Bits:
-        solved = setBits(assignment, wire, count, assignment.sum(c));
-        break;
-      case Hint.Quotient: {
-        const divisor = BigInt(assignment.sum(b));
-        solved = divisor !== 0n;
-        if (solved) assignment.set(wire, floorDivide(BigInt(assignment.sum(a)), divisor));
-        break;
-      }
-      case Hint.Root:
-        assignment.set(wire, floorRoot(BigInt(assignment.sum(a))));
-        break;
-      case Hint.AtLeast:
-        assignment.set(wire, assignment.sum(a) >= assignment.sum(b) ? 1 : 0);
-        break;
-      case Hint.Inverse:
-        assignment.set(wire, invert(circuit.field, BigInt(assignment.sum(a))));
-        break;
-    }
-    const index = at / STEP_WORDS;
-    if (intercept) intercept({ index, hint, firstWire: wire, count }, assignment);
+    if (hint === Hint.Input) assignment.set(steps[at + 1], inputs[nextInput++]);
+    const solved = runStep(circuit, index, assignment);
+    if (intercept) intercept({ index, hint, firstWire: steps[at + 1], count: steps[at + 2] }, assignment);
     else if (!solved) throw new UnsatisfiedError(placeOf(circuit, index));
   }
   return assignment;
+}
+
+/** Finds a step's wires, which must still be zero, unless it is an input. Returns whether any values fit. */
+export function runStep({ field, steps }: Circuit, index: number, assignment: Assignment): boolean {
+  const at = index * STEP_WORDS;
+  const hint: Hint = steps[at];
+  const wire = steps[at + 1];
+  const a = steps[at + 3];
+  const b = steps[at + 4];
+  const c = steps[at + 5];
+  switch (hint) {
+    case Hint.Input:
+      return true;
+    case Hint.Residue:
+      assignment.set(wire, assignment.residue(a, b, c));
+      return true;
+    case Hint.Bits:
+      return setBits(assignment, wire, steps[at + 2], assignment.sum(c));
+    case Hint.Quotient: {
+      const divisor = BigInt(assignment.sum(b));
+      if (divisor === 0n) return false;
+      assignment.set(wire, floorDivide(BigInt(assignment.sum(a)), divisor));
+      return true;
+    }
+    case Hint.Root:
+      assignment.set(wire, floorRoot(BigInt(assignment.sum(a))));
+      return true;
+    case Hint.AtLeast:
+      assignment.set(wire, assignment.sum(a) >= assignment.sum(b) ? 1 : 0);
+      return true;
+    case Hint.Inverse:
+      assignment.set(wire, invert(field, BigInt(assignment.sum(a))));
+      return true;
+  }
 }
 
 /** Returns whether the bits hold all of the value. */

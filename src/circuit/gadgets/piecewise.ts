@@ -13,7 +13,7 @@ export interface Piecewise {
    * so it does below, and above the circuit is unsatisfiable. "repeat": the table is one period.
    */
   readonly beyond: "hold" | "hold-below" | "repeat";
-  /** Where the results lie, in units of the last place. Enforced, not trusted. */
+  /** Where the results lie, in units of the last place. It sizes the last range check, and is not trusted. */
   readonly results: Bounds;
 }
 

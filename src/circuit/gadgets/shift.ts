@@ -2,10 +2,11 @@
 //
 // `expected` is where the caller expects the operand to stay, when that is narrower than its bounds. It
 // buys a narrower range check, and is never trusted: outside it the result is right or unprovable.
+// A constant outside it is always refused, so whatever passes on constants can be proven on wires.
 
 import type { Builder } from "../builder";
 import { bitLength } from "../field";
-import { type Bounds, constant, type Int, intersection, larger, powerOfTwo, ZERO } from "../int";
+import { type Bounds, constant, type Int, intersection, isConstant, larger, powerOfTwo, ZERO } from "../int";
 
 /** The low limbs of x, and `high`, the signed rest: x = Σ limbs + high · 2^Σwidths. */
 export function splitSigned(
@@ -43,6 +44,7 @@ export function roundShift(builder: Builder, x: Int, bits: number, expected?: Bo
 export function rectify(builder: Builder, x: Int, bits = 0, expected?: Bounds): Int {
   const half = powerOfTwo(bits) >> 1n;
   const shift = BigInt(bits);
+  if (isConstant(x)) likelyBounds(builder, x, expected);
   if ((x.max + half) >> shift <= 0n) return ZERO;
   if (x.min + half >= 0n) return roundShift(builder, x, bits, expected);
   const { nonNegative, high } = splitSign(builder, builder.scale(x, 1n, half), bits, moved(expected, half));

@@ -5,7 +5,7 @@ import type { Builder } from "../builder";
 import { bitLength } from "../field";
 import { toFixed } from "../fixed-point";
 import { constant, type Int, powerOfTwo } from "../int";
-import { fitTable } from "../polynomial-table";
+import { fitTable, MAX_SEGMENTS } from "../polynomial-table";
 import { piecewise, type Piecewise } from "./piecewise";
 import { roundShift } from "./shift";
 import { lookUp, thresholdStairs } from "./stairs";
@@ -31,7 +31,10 @@ export function levelling(
   });
 }
 
-/** e^x for x < `below`, and unsatisfiable from there on. Relative to large results, off by 2^−precision. */
+/**
+ * e^x for x < `below`, which is first rounded up to a whole number; unsatisfiable from there on. So
+ * x = 0 needs a `below` above 0. Relative to large results, off by 2^−precision.
+ */
 export function exponential(outputBits: number, precision: number, below: number): FixedFunction {
   const from = -Math.ceil((outputBits + 2) * Math.LN2);
   const to = Math.max(from + 1, Math.ceil(below));
@@ -81,7 +84,8 @@ function functionOf(shape: Piecewise): FixedFunction {
 
 /** The first whole number, in the given direction, past which f moves by under a quarter of a last place. */
 function levelFrom(f: (x: number) => number, direction: 1 | -1, outputBits: number): number {
-  let x = direction;
-  while (Math.abs(f(x) - f(direction * Infinity)) > 2 ** -outputBits / 4) x += direction;
-  return x;
+  for (let x = direction; Math.abs(x) <= MAX_SEGMENTS; x += direction) {
+    if (Math.abs(f(x) - f(direction * Infinity)) <= 2 ** -outputBits / 4) return x;
+  }
+  throw new RangeError(`The function does not level off to ${outputBits} bits within ±${MAX_SEGMENTS}`);
 }

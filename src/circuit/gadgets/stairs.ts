@@ -51,7 +51,7 @@ export function reaches({ certain, bits }: Stairs, i: number): Int {
 
 /** `entry(n)`, where n thresholds are reached. One constraint for each entry that is not a constant. */
 export function lookUp(builder: Builder, { certain, bits }: Stairs, entry: (n: number) => Int): Int {
-  if (bits.length === 0) return entry(certain);
+  if (bits.length === 0) return builder.narrow(entry(certain));
   const entries = Array.from({ length: bits.length + 1 }, (_, i) => entry(certain + i));
   const rises = entries.map((value, i) => {
     if (i === 0) return value;
