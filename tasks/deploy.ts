@@ -4,7 +4,7 @@ import { LemmaError, messageOf } from "../src/support/errors";
 import type { DeployOptions, DeployResult } from "./api";
 import { keyForSample, optionalInput } from "./keys";
 import { networkNamed } from "./networks";
-import type { Project } from "./perform";
+import type { Project } from "./project";
 import { resolveTarget } from "./target";
 import { fields, table } from "./terminal/format";
 import { compileInProject } from "./verifier-build";

@@ -11,7 +11,7 @@ import { writeFile } from "../src/support/files";
 import type { ExportOptions, ExportResult } from "./api";
 import { keyForRun, optionalInput } from "./keys";
 import { assertHoldsNoKey } from "./paths";
-import type { Project } from "./perform";
+import type { Project } from "./project";
 import { resolveTarget } from "./target";
 import { fields, shownPath } from "./terminal/format";
 

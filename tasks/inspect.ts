@@ -8,7 +8,7 @@ import { toValue } from "../src/receipt/outputs";
 import type { CompiledProgram } from "../src/receipt/program";
 import type { InspectResult, ProgramOptions, TensorSummary } from "./api";
 import { findKey, optionalInput } from "./keys";
-import type { Project } from "./perform";
+import type { Project } from "./project";
 import { resolveTarget } from "./target";
 import { fields, shown, table } from "./terminal/format";
 import { hasVerifier } from "./verifier-source";

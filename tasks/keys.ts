@@ -9,7 +9,7 @@ import { KeyStore } from "../src/receipt/key-store";
 import { LemmaError } from "../src/support/errors";
 import { silentReporter } from "../src/support/reporter";
 import type { ProgramOptions } from "./api";
-import type { Project } from "./perform";
+import type { Project } from "./project";
 import type { Source, Target } from "./target";
 
 export async function optionalInput({ input }: ProgramOptions): Promise<Input | undefined> {

@@ -4,7 +4,7 @@ import { createProvider } from "hardhat/internal/core/providers/construction";
 import { HARDHAT_NETWORK_NAME } from "hardhat/plugins";
 import type { Network, Provider } from "../src/chain/connection";
 import { LemmaError, quote } from "../src/support/errors";
-import type { Project } from "./perform";
+import type { Project } from "./project";
 import { suggest } from "./suggest";
 
 /** A configured network. Nothing is contacted until the first request. */

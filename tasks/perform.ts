@@ -1,18 +1,10 @@
 import type { HardhatRuntimeEnvironment } from "hardhat/types";
-import type { Reporter } from "../src/support/reporter";
 import type { Lemma } from "./api";
-import type { Config } from "./config";
+import type { Project } from "./project";
 
 export type TaskName = keyof Lemma;
 export type OptionsOf<Name extends TaskName> = Parameters<Lemma[Name]>[0];
 export type ResultOf<Name extends TaskName> = Awaited<ReturnType<Lemma[Name]>>;
-
-/** What every task works with. */
-export interface Project {
-  readonly hre: HardhatRuntimeEnvironment;
-  readonly config: Config;
-  readonly reporter: Reporter;
-}
 
 /** What each task's file exports. */
 export interface Task<Name extends TaskName> {

@@ -8,7 +8,7 @@ import { LemmaError, quote } from "../src/support/errors";
 import type { ProveOptions, ProveResult } from "./api";
 import { keyForRun, requiredInput } from "./keys";
 import { assertHoldsNoKey, isWithin } from "./paths";
-import type { Project } from "./perform";
+import type { Project } from "./project";
 import { resolveTarget } from "./target";
 import { fields, outputLines, shownPath } from "./terminal/format";
 

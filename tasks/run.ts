@@ -8,7 +8,7 @@ import { toOutputs } from "../src/receipt/outputs";
 import type { CompiledProgram } from "../src/receipt/program";
 import type { RunOptions, RunResult } from "./api";
 import { findKey, requiredInput } from "./keys";
-import type { Project } from "./perform";
+import type { Project } from "./project";
 import { resolveTarget } from "./target";
 import { fields, outputLines } from "./terminal/format";
 

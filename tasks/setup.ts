@@ -1,6 +1,6 @@
 import type { ProgramOptions, SetupResult } from "./api";
 import { keyForSample, optionalInput } from "./keys";
-import type { Project } from "./perform";
+import type { Project } from "./project";
 import { resolveTarget } from "./target";
 import { fields, shownPath } from "./terminal/format";
 

@@ -9,7 +9,7 @@ import { loadReceipt, type Receipt } from "../src/receipt/receipt";
 import { LemmaError, quote } from "../src/support/errors";
 import type { SubmitOptions, SubmitResult } from "./api";
 import { networkNamed } from "./networks";
-import type { Project } from "./perform";
+import type { Project } from "./project";
 import { fields, shownPath } from "./terminal/format";
 import { compileInMemory } from "./verifier-build";
 import { assertHasVerifier, verifierOf } from "./verifier-source";

@@ -10,7 +10,7 @@ import type { CurveName } from "../src/circuit/field";
 import { LemmaError, quote } from "../src/support/errors";
 import type { ProgramOptions } from "./api";
 import { DEFAULT_CURVE, isRange, type ProgramSettings } from "./config";
-import type { Project } from "./perform";
+import type { Project } from "./project";
 import { nameForPath } from "./program-name";
 import { suggest } from "./suggest";
 

@@ -12,7 +12,7 @@ import type { Artifact } from "../src/chain/deploy";
 import { OLDEST_SOLC } from "../src/groth16/solidity/template";
 import type { Key } from "../src/receipt/key";
 import { LemmaError, messageOf, quote } from "../src/support/errors";
-import type { Project } from "./perform";
+import type { Project } from "./project";
 import { divertingStdout } from "./terminal/streams";
 import { sourceOf, verifierOf, writeVerifier } from "./verifier-source";
 
@@ -39,26 +39,26 @@ export async function compileInProject(project: Project, key: Key): Promise<Arti
 
 /** For a key that a receipt chose. It may be a retired one, so it must not replace the project's verifier. */
 export async function compileInMemory({ hre }: Project, key: Key): Promise<Artifact> {
-  const { version, settings } = newestCompiler(hre) as { version: string; settings: object };
+  const compiler = newestCompiler(hre);
   const { contract } = verifierOf(key);
   const input = {
     language: "Solidity",
     sources: { [contract]: { content: await sourceOf(key) } },
-    settings,
+    settings: compiler.settings as object,
   };
   try {
-    const { contracts, errors } = await divertingStdout(() => runSolc(hre, version, input));
+    const { contracts, errors } = await divertingStdout(() => runSolc(hre, compiler.version, input));
     const failure = errors?.find(({ severity }) => severity === "error");
     if (failure !== undefined) throw new Error(failure.message);
-    const { abi, evm } = contracts[contract][contract];
+    const built = contracts[contract][contract];
     return {
-      abi: abi as unknown[],
-      bytecode: `0x${evm.bytecode.object}`,
-      deployedBytecode: `0x${evm.deployedBytecode.object}`,
+      abi: built.abi as unknown[],
+      bytecode: `0x${built.evm.bytecode.object}`,
+      deployedBytecode: `0x${built.evm.deployedBytecode.object}`,
     };
   } catch (error) {
     throw new LemmaError(
-      `Cannot compile ${contract} with solc ${version}: ${quote(messageOf(error))}.`,
+      `Cannot compile ${contract} with solc ${compiler.version}: ${quote(messageOf(error))}.`,
       "Check `solidity` in the Hardhat config, and that `hardhat compile` works.",
       { cause: error },
     );

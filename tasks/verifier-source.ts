@@ -9,7 +9,7 @@ import { GENERATED_NOTICE } from "../src/groth16/solidity/template";
 import type { Key } from "../src/receipt/key";
 import { LemmaError, quote } from "../src/support/errors";
 import { writeFile } from "../src/support/files";
-import type { Project } from "./perform";
+import type { Project } from "./project";
 import type { Target } from "./target";
 import { shownPath } from "./terminal/format";
 

@@ -1,6 +1,6 @@
 import type { ProgramOptions, VerifierResult } from "./api";
 import { keyForSample, optionalInput } from "./keys";
-import type { Project } from "./perform";
+import type { Project } from "./project";
 import { resolveTarget } from "./target";
 import { fields, shownPath } from "./terminal/format";
 import { assertHasVerifier, verifierOf, writeVerifier } from "./verifier-source";

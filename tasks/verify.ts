@@ -8,7 +8,7 @@ import { loadReceipt } from "../src/receipt/receipt";
 import { LemmaError, quote } from "../src/support/errors";
 import type { VerifyOptions, VerifyResult } from "./api";
 import { isKeyFolder } from "./paths";
-import type { Project } from "./perform";
+import type { Project } from "./project";
 import { fields, outputLines } from "./terminal/format";
 
 const seal = "groth16";
