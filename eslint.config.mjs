@@ -3,6 +3,7 @@ import { defineConfig, globalIgnores } from "eslint/config";
 import typescript from "typescript-eslint";
 
 const SOURCE = ["src/**/*.ts", "tasks/**/*.ts", "scripts/**/*.ts", "examples/**/*.ts"];
+const NODE_GLOBALS = ["__dirname", "__filename", "Buffer", "console", "performance", "process"];
 
 const TRUSTED_BOUNDS = {
   selector: "MemberExpression[property.name=/^(narrow|advise|adviseStairs)$/]",
@@ -20,7 +21,7 @@ export default defineConfig(
     files: ["**/*.js"],
     languageOptions: {
       sourceType: "commonjs",
-      globals: { __dirname: "readonly", Buffer: "readonly", console: "readonly", process: "readonly" },
+      globals: Object.fromEntries(NODE_GLOBALS.map((name) => [name, "readonly"])),
     },
   },
   {
