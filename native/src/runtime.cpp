@@ -1,5 +1,6 @@
 #include "runtime.h"
 
+#include <sched.h>
 #include <sys/mman.h>
 
 #include <atomic>
@@ -11,11 +12,22 @@
 namespace lemma {
 
 namespace {
+
 constexpr size_t kHugePage = size_t{2} << 20;
+
+size_t countCores() {
+#ifdef __linux__
+  // A container may be held to a few of the machine's cores.
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
+#endif
+  return std::max(1u, std::thread::hardware_concurrency());
+}
+
 }  // namespace
 
 size_t threadCount() {
-  static const size_t count = std::max(1u, std::thread::hardware_concurrency());
+  static const size_t count = countCores();
   return count;
 }
 

@@ -15,7 +15,7 @@ constexpr LEMMA_INLINE void addLimbs(Limbs<N>& sum, const Limbs<N>& addend) {
   for (size_t i = 0; i < N; i++) {
     const u64 partial = sum[i] + addend[i];
     sum[i] = partial + carry;
-    carry = (partial < addend[i]) | (sum[i] < partial);
+    carry = u64{partial < addend[i]} | u64{sum[i] < partial};
   }
 }
 
@@ -26,7 +26,7 @@ constexpr LEMMA_INLINE u64 subtractLimbs(Limbs<N>& difference, const Limbs<N>& s
   LEMMA_UNROLL
   for (size_t i = 0; i < N; i++) {
     const u64 partial = difference[i] - subtrahend[i];
-    const u64 next = (difference[i] < subtrahend[i]) | (partial < borrow);
+    const u64 next = u64{difference[i] < subtrahend[i]} | u64{partial < borrow};
     difference[i] = partial - borrow;
     borrow = next;
   }
