@@ -9,9 +9,11 @@ import {
   type Int,
   intersection,
   isConstant,
+  larger,
   magnitude,
   ONE,
   powerOfTwo,
+  smaller,
   type Sum,
   ZERO,
 } from "./int";
@@ -133,7 +135,11 @@ export class Builder {
 
   /** x · factor + offset. Free. */
   scale(x: Int, factor: bigint, offset = 0n): Int {
-    return this.combine([x], [factor], offset);
+    const [low, high] = [x.min * factor + offset, x.max * factor + offset];
+    if (low === high) return this.#checked(constant(low));
+    // No terms can cancel, so this skips the sorting and bounding that make `combine` slow on long sums.
+    const { wires, coefficients } = affine(x, factor, offset);
+    return this.#checked({ wires, coefficients, min: smaller(low, high), max: larger(low, high) });
   }
 
   /** a · b + addend, for at most one constraint. */
@@ -246,17 +252,19 @@ export class Builder {
     // The witness program reads x − min as a signed value, so that too must stay within order/2.
     const span = this.#checked({ min: 0n, max: max - min }).max;
     const width = bitLength(span);
-    const terms = new Map(x.wires.map((wire, i) => [wire, x.coefficients[i]]));
-    terms.set(0, (terms.get(0) ?? 0n) - min);
+    const raised = affine(x, 1n, -min);
     if (span === powerOfTwo(width) - 1n) {
-      this.#decompose(this.#collect(terms), width);
+      this.#decompose(raised, width);
       return;
     }
     // With a top bit that weighs less than its power of two, the bits add up to at most the span.
     const half = powerOfTwo(width - 1);
-    const [top] = this.adviseStairs(this.#collect(terms), [half]);
-    terms.set(top.wires[0], half - 1n - span);
-    this.#decompose(this.#collect(terms), width - 1);
+    const [top] = this.adviseStairs(raised, [half]);
+    const rest = {
+      wires: [...raised.wires, ...top.wires],
+      coefficients: [...raised.coefficients, half - 1n - span],
+    };
+    this.#decompose(rest, width - 1);
   }
 
   /** Returns the first of `width` new wires that are the bits of x. */
@@ -321,6 +329,18 @@ function accumulate(
   }
   terms.set(0, (terms.get(0) ?? 0n) + offset);
   return { min: min + offset, max: max + offset };
+}
+
+/** x · factor + offset, for a factor other than zero. */
+function affine(x: Sum, factor: bigint, offset: bigint): Sum {
+  const start = x.wires[0] === 0 ? 1 : 0;
+  const first = start === 1 ? x.coefficients[0] * factor + offset : offset;
+  const wires = x.wires.slice(start);
+  const rest = x.coefficients.slice(start);
+  const coefficients = factor === 1n ? rest : rest.map((coefficient) => coefficient * factor);
+  return first === 0n
+    ? { wires, coefficients }
+    : { wires: [0, ...wires], coefficients: [first, ...coefficients] };
 }
 
 function single(wire: number, coefficient = 1n): Sum {
