@@ -1,0 +1,105 @@
+import { expect } from "chai";
+import fc from "fast-check";
+import { crc32 } from "node:zlib";
+import { Builder } from "../../src/circuit/builder";
+import { type Circuit, Hint } from "../../src/circuit/circuit";
+import { CURVE_NAMES, type CurveName, scalarField } from "../../src/circuit/field";
+import { decodeCircuit, encodeCircuit } from "../../src/circuit/file";
+import { divide, squareRoot } from "../../src/circuit/gadgets/arithmetic";
+import { solve } from "../../src/circuit/witness";
+import { LemmaError } from "../../src/support/errors";
+import { SEED } from "./helpers/gadget";
+import { range } from "./helpers/scales";
+
+const INPUTS = [9n, 2n, 77n];
+
+/** Has every kind of step. */
+function sample(curve: CurveName = "bn254"): Circuit {
+  const b = new Builder(scalarField(curve));
+  b.label("größe");
+  const [x, y] = [b.input(range(0, 10)), b.input(range(1, 3))];
+  b.publish([divide(b, x, y), squareRoot(b, x), b.isZero(x)], [1n, 16n, 2n ** 200n]);
+  b.publishInput();
+  return b.finish();
+}
+
+const bytesOf = (circuit: Circuit): Buffer => Buffer.concat(encodeCircuit(circuit));
+const decode = (bytes: Uint8Array): Circuit => decodeCircuit(bytes, "c.bin");
+
+describe("circuit files", () => {
+  const good = bytesOf(sample());
+
+  for (const curve of CURVE_NAMES) {
+    it(`round-trips on ${curve}, at any alignment`, () => {
+      const circuit = sample(curve);
+      const bytes = bytesOf(circuit);
+      expect(decode(bytes)).to.deep.equal(circuit);
+      const shifted = decode(Buffer.concat([Buffer.alloc(1), bytes]).subarray(1));
+      expect(solve(shifted, INPUTS).publicSignals()).to.deep.equal([4n + 16n * 3n, 77n]);
+      expect(bytesOf(shifted).equals(bytesOf(sample(curve)))).to.equal(true);
+    });
+  }
+
+  it("round-trips an empty circuit", () => {
+    const empty = new Builder(scalarField("bn254")).finish();
+    expect(decode(bytesOf(empty))).to.deep.equal(empty);
+  });
+
+  it("refuses every truncation, every changed byte, and an extra byte", () => {
+    for (let at = 0; at < good.length; at++) {
+      const changed = Buffer.from(good);
+      changed[at] ^= 1 << (at % 8);
+      for (const bytes of [good.subarray(0, at), changed])
+        expect(() => decode(bytes)).to.throw(LemmaError, '"c.bin"');
+    }
+    expect(() => decode(Buffer.concat([good, Buffer.alloc(1)]))).to.throw(LemmaError, "cut short or altered");
+  });
+
+  it("names both versions when the format is newer", () => {
+    const newer = Buffer.from(good);
+    newer.writeUInt32LE(2, 4);
+    expect(() => decode(newer)).to.throw(LemmaError, "format version 2, and this Lemma reads version 1");
+  });
+
+  it("refuses or runs a changed file whose checksum is right, and never crashes", () => {
+    const edits = fc.array(fc.tuple(fc.noBias(fc.nat(good.length - 5)), fc.nat(255)), {
+      minLength: 1,
+      maxLength: 2,
+    });
+    const property = fc.property(edits, (changes) => {
+      const bytes = Buffer.from(good);
+      for (const [at, byte] of changes) bytes[at] = byte;
+      bytes.writeUInt32LE(crc32(bytes.subarray(0, -4)), bytes.length - 4);
+      try {
+        const assignment = solve(decode(bytes), INPUTS);
+        assignment.firstViolation();
+        assignment.toBytes();
+      } catch (error) {
+        if (!(error instanceof LemmaError)) throw error;
+      }
+    });
+    fc.assert(property, { seed: SEED, numRuns: 2000 });
+  });
+
+  const circuit = sample();
+  const faults: Record<string, Partial<Circuit>> = {
+    "billions of wires in one step": {
+      wireCount: circuit.wireCount + 2 ** 31,
+      steps: Uint32Array.of(...circuit.steps, Hint.Bits, circuit.wireCount, 2 ** 31, 0, 0, 0),
+    },
+    "a coefficient as large as the order": {
+      coefficients: circuit.coefficients.with(0, circuit.field.order),
+    },
+    "a wire twice in a sum": { termWires: circuit.termWires.map(() => 1) },
+    "a wire that does not exist": { termWires: circuit.termWires.with(-1, circuit.wireCount) },
+    "a sum that does not exist": { rows: circuit.rows.with(0, circuit.sumStarts.length - 1) },
+    "an unknown hint": { steps: circuit.steps.with(6, 99) },
+    "more signals than wires": { publicCount: circuit.wireCount },
+    "a wrong count of inputs": { inputCount: 2 },
+  };
+  for (const [name, fault] of Object.entries(faults)) {
+    it(`refuses ${name}`, () => {
+      expect(() => decode(bytesOf({ ...circuit, ...fault }))).to.throw(LemmaError, "is damaged");
+    });
+  }
+});
