@@ -1,0 +1,38 @@
+// The least rounding can send a comparison the other way. So whatever reaches one unchanged from an
+// input or a constant, as a tree's features and thresholds do, is kept exact.
+
+import { fractionBitsOf } from "../../../circuit/fixed-point";
+import type { Graph, Node } from "../graph/node";
+
+/** Enough for every float32. */
+export const EXACT_BITS = 150;
+
+export interface Compared {
+  readonly nodes: ReadonlySet<Node>;
+  /** The fraction bits that hold all the constants among them. */
+  readonly constantBits: number;
+}
+
+export function isComparison({ op }: Node): boolean {
+  return op === "less" || op === "equal" || op === "quotient" || op === "argmax";
+}
+
+export function findCompared({ nodes }: Graph): Compared {
+  const compared = new Set<Node>();
+  let constantBits = 0;
+  for (const node of nodes.toReversed()) {
+    const reached = compared.has(node);
+    if (reached && node.op === "constant")
+      constantBits = Math.max(constantBits, fractionBitsOf(node.values, EXACT_BITS));
+    if (!isComparison(node) && !(reached && passesOn(node))) continue;
+    for (const arg of node.args) if (!arg.whole) compared.add(arg);
+  }
+  return { nodes: compared, constantBits };
+}
+
+/** Whether a node only chooses among its operands' values, or moves them by whole factors or constants. */
+function passesOn({ op, args }: Node): boolean {
+  if (op === "mul" || op === "dot") return args.some(({ whole }) => whole);
+  if (op === "add") return args.some(({ values, whole }) => whole || values !== undefined);
+  return op === "take" || op === "pick" || op === "select" || op === "max";
+}

@@ -1,0 +1,113 @@
+import { Builder } from "../../circuit/builder";
+import { scalarField } from "../../circuit/field";
+import { fromFixed } from "../../circuit/fixed-point";
+import { constant, type Int } from "../../circuit/int";
+import { publish } from "../../circuit/packing";
+import { sizeOf } from "../../circuit/signature";
+import { encodeInput } from "../../inputs/encode";
+import type { Input } from "../../inputs/input";
+import type { CompiledProgram, Identity, Layer, Program } from "../../receipt/program";
+import { quote } from "../../support/errors";
+import type { Reporter } from "../../support/reporter";
+import { findConditions, identityOf, type ModelSettings, sampleOf } from "./conditions";
+import { relativeError } from "./fixed/drift";
+import { emit, widthOf } from "./fixed/emit";
+import { estimateConstraints } from "./fixed/estimate";
+import { evaluate } from "./graph/evaluate";
+import { checkLimit } from "./limits";
+import { checkOperators } from "./lower";
+import { type OnnxModel, readModel } from "./onnx/read";
+import { DEFAULT_TOLERANCE, prepare, toleranceWarning } from "./prepare";
+import { outputSpecs } from "./specs";
+
+export function modelProgram(name: string, settings: ModelSettings): Program {
+  return new ModelProgram(name, settings);
+}
+
+class ModelProgram implements Program {
+  readonly kind = "model";
+  readonly #settings: ModelSettings;
+  #model?: Promise<OnnxModel>;
+
+  constructor(
+    readonly name: string,
+    settings: ModelSettings,
+  ) {
+    this.#settings = settings;
+  }
+
+  async identify(sample?: Input): Promise<Identity> {
+    const model = await this.#read();
+    return identityOf(model, this.#settings, sample && (await findConditions(model, this.#settings, sample)));
+  }
+
+  async compile(sample: Input | undefined, reporter: Reporter): Promise<CompiledProgram> {
+    const [model, { curve }] = [await this.#read(), this.#settings];
+    const conditions = await findConditions(model, this.#settings, sample);
+    const prepared = prepare(model, conditions, reporter);
+    const { graph, readers, inputs, float } = prepared;
+    checkLimit(
+      "constraints",
+      estimateConstraints(graph, readers),
+      "The circuit would have about",
+      "constraints",
+    );
+
+    const builder = new Builder(scalarField(curve));
+    const inputLayers: Layer[] = [];
+    const wires = inputs.map((spec) => {
+      const { name, shape, fractionBits } = spec;
+      const before = builder.constraintCount;
+      builder.label(`the input ${quote(name)}`);
+      const values = Array.from({ length: sizeOf(shape) }, () => builder.input(spec));
+      const constraints = builder.constraintCount - before;
+      inputLayers.push({ name, operator: "input", shape, fractionBits, bits: widthOf(values), constraints });
+      return values;
+    });
+    const result = emit(builder, prepared, wires, (fraction) =>
+      reporter.progress("Building the circuit", fraction),
+    );
+    const outputs = outputSpecs(float.outputs, result.outputs, graph);
+    builder.label("the outputs");
+    publish(builder, outputs, result.outputs.flat());
+    return {
+      identity: await identityOf(model, this.#settings, conditions),
+      curve,
+      circuit: builder.finish(),
+      signature: { inputs, outputs },
+      layers: [...inputLayers, ...result.layers],
+    };
+  }
+
+  async run(input: Input, reporter: Reporter): ReturnType<Program["run"]> {
+    const model = await this.#read();
+    const conditions = await findConditions(model, this.#settings, input);
+    const sample = sampleOf(model.inputs, conditions.shapes, input);
+    const prepared = prepare(model, conditions, reporter);
+    const { graph, inputs, float } = prepared;
+
+    const encoded = encodeInput(inputs, input, reporter).map(constant);
+    let end = 0;
+    const tensors = inputs.map(({ shape }): Int[] => encoded.slice(end, (end += sizeOf(shape))));
+    const builder = new Builder(scalarField(this.#settings.curve));
+    const result = emit(builder, prepared, tensors, (fraction) => reporter.progress("Running", fraction));
+    const outputs = outputSpecs(float.outputs, result.outputs, graph);
+
+    const errors = evaluate(float.graph, sample).map((wanted, i) => {
+      const got = result.outputs[i].map(({ min }) => fromFixed(min, outputs[i].fractionBits));
+      return wanted.every(Number.isFinite)
+        ? relativeError(got, wanted, 2 ** -outputs[i].fractionBits)
+        : Infinity;
+    });
+    const error = errors.reduce((most, each) => Math.max(most, each), 0);
+    if (error > DEFAULT_TOLERANCE) reporter.note(toleranceWarning(error, DEFAULT_TOLERANCE, "on this input"));
+    return { outputs, values: result.outputs.flat().map(({ min }) => min) };
+  }
+
+  #read(): Promise<OnnxModel> {
+    return (this.#model ??= readModel(this.#settings.model).then((model) => {
+      checkOperators(model);
+      return model;
+    }));
+  }
+}
