@@ -75,12 +75,19 @@ export function verifyingKeyOf(header: ZkeyHeader, publicWires: Uint8Array): Ver
   return { ...fixed, vk_alphabeta_12: alphaBeta, IC };
 }
 
-function refuseUnsound({ alpha, gamma, delta, publicWires }: KeyPoints): void {
+function refuseUnsound({ alpha, beta, gamma, delta, publicWires }: KeyPoints): void {
   if (gamma.equals(delta) || gamma.equals(delta.negate())) {
     const relation = gamma.equals(delta) ? "delta" : "minus delta";
     throw new LemmaError(
       `The verifying key has gamma equal to ${relation}, so anyone can forge proofs for it.`,
       "Its setup had no phase-2 contribution: add one (snarkjs zkey contribute) and export the key again.",
+    );
+  }
+  // If beta is gamma, then A = alpha + L, B = beta and C = 0 prove any claim. Delta is no different.
+  if ([gamma, delta].some((point) => point.equals(beta) || point.equals(beta.negate()))) {
+    throw new LemmaError(
+      "The verifying key has beta equal to gamma or delta, up to sign, so anyone can forge proofs for it.",
+      "Make the key again, from a Powers of Tau file that has contributions.",
     );
   }
   if (alpha.is0()) throw malformed('"vk_alpha_1" is the point at infinity');

@@ -43,7 +43,6 @@ export function generateVerifier(options: VerifierOptions): string {
   }
   assertBytes32(programId, "program id");
   const key = parseKeyPoints(options.verifyingKey);
-  assertBetaIsDistinct(key);
   const curve = evmCurve(key.curve.name);
   const field = scalarField(key.curve.name);
   for (const spec of outputs) assertSigned(spec, field.order);
@@ -64,15 +63,6 @@ export function generateVerifier(options: VerifierOptions): string {
     curveConstants: curve.constants(key),
     curveFunctions: curve.functions,
   });
-}
-
-/** If beta is gamma, then A = alpha + L, B = beta and C = 0 prove any claim. Delta is no different. */
-function assertBetaIsDistinct({ beta, gamma, delta }: KeyPoints): void {
-  if (![gamma, delta].some((point) => point.equals(beta) || point.equals(beta.negate()))) return;
-  throw new LemmaError(
-    "The verifying key has beta equal to gamma or delta, up to sign, so anyone can forge proofs for it.",
-    "Make the key again, from a Powers of Tau file that has contributions.",
-  );
 }
 
 /** `verifyProof` reads the upper half of the field as negative, which is right only within these bounds. */
