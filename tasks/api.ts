@@ -2,6 +2,7 @@
 // its task prints with `--json`, and throws a LemmaError where the task would fail.
 
 import type { CurveName } from "../src/circuit/field";
+import type { Accuracy } from "../src/receipt/accuracy";
 import type { Outputs } from "../src/receipt/outputs";
 import type { Layer } from "../src/receipt/program";
 import type { Receipt } from "../src/receipt/receipt";
@@ -27,6 +28,8 @@ export interface ProgramUserConfig {
   range?: readonly number[] | Record<string, readonly number[]>;
   /** A file of sample inputs. */
   calibration?: string;
+  /** How far an output may be from the float model's, as a share of its largest value. Default: 0.01. */
+  tolerance?: number;
   /** Default: `bn254`. */
   curve?: CurveName;
 }
@@ -36,6 +39,8 @@ export interface Lemma {
   inspect(options: ProgramOptions): Promise<InspectResult>;
   /** The outputs that a proof would carry. Makes no key. */
   run(options: RunOptions): Promise<RunResult>;
+  /** Measures the circuit's error against the float model. Makes no key. */
+  accuracy(options: AccuracyOptions): Promise<AccuracyResult>;
   /** Compiles the program and makes its keys, unless it has them. */
   setup(options: ProgramOptions): Promise<SetupResult>;
   /** Writes the Solidity verifier of the program's key. */
@@ -69,12 +74,21 @@ export interface ProgramOptions extends CommonOptions {
   input?: string | object;
   /** The range of every input. Overrides the configured one. */
   range?: Range;
+  /** The path of a file of sample inputs. Overrides the configured one. */
+  calibration?: string;
+  /** Overrides the configured tolerance. */
+  tolerance?: number;
 }
 
 export interface RunOptions extends ProgramOptions {
   input: string | object;
   /** Also check every constraint. */
   check?: boolean;
+}
+
+export interface AccuracyOptions extends Omit<ProgramOptions, "input"> {
+  /** The path of a file with one sample in each row. */
+  data: string;
 }
 
 export interface ProveOptions extends ProgramOptions {
@@ -142,6 +156,12 @@ export interface RunResult {
   outputs: Outputs;
   /** Present if the constraints were checked: how many hold. */
   constraints?: number;
+}
+
+export interface AccuracyResult extends Accuracy {
+  program: string;
+  /** Present if a stored key's circuit was measured. */
+  id?: Hex;
 }
 
 export interface SetupResult {

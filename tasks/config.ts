@@ -19,6 +19,7 @@ export interface ProgramSettings {
   readonly model: string;
   readonly range?: Range | Record<string, Range>;
   readonly calibration?: string;
+  readonly tolerance?: number;
   readonly curve: CurveName;
 }
 
@@ -69,17 +70,30 @@ export function isRange(value: unknown): value is Range {
   return Number.isFinite(min) && Number.isFinite(max) && min <= max;
 }
 
+export const TOLERANCE_REMEDY = "Give a share from 0.000001 to 0.5, such as 0.01 for 1%.";
+
+export function isTolerance(value: unknown): value is number {
+  return typeof value === "number" && value >= 1e-6 && value <= 0.5;
+}
+
+function toleranceAt(key: string, value: unknown): number {
+  if (isTolerance(value)) return value;
+  throw invalid(key, "is not a tolerance", TOLERANCE_REMEDY);
+}
+
 function programAt(key: string, value: unknown, root: string): ProgramSettings {
-  const { model, range, calibration, curve } = objectAt(key, value, [
+  const { model, range, calibration, tolerance, curve } = objectAt(key, value, [
     "model",
     "range",
     "calibration",
+    "tolerance",
     "curve",
   ]);
   return {
     model: pathAt(`${key}.model`, model, root),
     range: range === undefined ? undefined : rangesAt(`${key}.range`, range),
     calibration: calibration === undefined ? undefined : pathAt(`${key}.calibration`, calibration, root),
+    tolerance: tolerance === undefined ? undefined : toleranceAt(`${key}.tolerance`, tolerance),
     curve: curveAt(`${key}.curve`, curve ?? DEFAULT_CURVE),
   };
 }

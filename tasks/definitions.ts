@@ -13,6 +13,9 @@ interface Arguments {
   program: string;
   input: string;
   range?: string;
+  calibration?: string;
+  tolerance?: string;
+  data: string;
   check: boolean;
   out: string;
   context?: string;
@@ -42,15 +45,24 @@ function define<Name extends TaskName>(
     .addFlag("json", "Print the result as one JSON document");
 }
 
-function withProgram(task: ConfigurableTaskDefinition, input: string): ConfigurableTaskDefinition {
+function withProgram(task: ConfigurableTaskDefinition, input?: string): ConfigurableTaskDefinition {
+  if (input !== undefined) task.addOptionalParam("input", input);
   return task
     .addPositionalParam("program", "A configured name, the path of a model, or the path of a key's folder")
-    .addOptionalParam("input", input)
-    .addOptionalParam("range", "The range of every input, as min,max");
+    .addOptionalParam("range", "The range of every input, as min,max")
+    .addOptionalParam("calibration", "A file of sample inputs, to choose ranges and scales on")
+    .addOptionalParam("tolerance", "The error allowed, as a share of the largest output (default: 0.01)");
 }
 
-function programOptions({ program, input, range }: Arguments): ProgramOptions & { input: string } {
-  return { program, input, range: range === undefined ? undefined : parseRange(range) };
+function programOptions(args: Arguments): ProgramOptions & { input: string } {
+  const { program, input, range, calibration, tolerance } = args;
+  return {
+    program,
+    input,
+    range: range === undefined ? undefined : parseRange(range),
+    calibration,
+    tolerance: tolerance === undefined ? undefined : Number(tolerance),
+  };
 }
 
 function parseRange(text: string): Range {
@@ -75,6 +87,13 @@ withProgram(
   })),
   INPUT,
 ).addFlag("check", "Also check every constraint");
+
+withProgram(
+  define("accuracy", "Measure a program's error against the float model", (args) => ({
+    ...programOptions(args),
+    data: args.data,
+  })),
+).addOptionalParam("data", "A file with one sample in each row (required)");
 
 withProgram(define("setup", "Compile a program and make its keys", programOptions), SAMPLE);
 

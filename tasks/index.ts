@@ -30,6 +30,7 @@ extendEnvironment((hre) => {
   hre.lemma = {
     inspect: (options) => perform(hre, "inspect", options),
     run: (options) => perform(hre, "run", options),
+    accuracy: (options) => perform(hre, "accuracy", options),
     setup: (options) => perform(hre, "setup", options),
     verifier: (options) => perform(hre, "verifier", options),
     prove: (options) => perform(hre, "prove", options),

@@ -18,6 +18,7 @@ export interface Task<Name extends TaskName> {
 export const loadTask: { [Name in TaskName]: () => Promise<Task<Name>> } = {
   inspect: () => import("./inspect"),
   run: () => import("./run"),
+  accuracy: () => import("./accuracy"),
   setup: () => import("./setup"),
   verifier: () => import("./verifier"),
   prove: () => import("./prove"),

@@ -9,7 +9,7 @@ import type { Program } from "../src/receipt/program";
 import type { CurveName } from "../src/circuit/field";
 import { LemmaError, quote } from "../src/support/errors";
 import type { ProgramOptions } from "./api";
-import { DEFAULT_CURVE, isRange, type ProgramSettings } from "./config";
+import { DEFAULT_CURVE, isRange, isTolerance, type ProgramSettings, TOLERANCE_REMEDY } from "./config";
 import type { Project } from "./project";
 import { nameForPath } from "./program-name";
 import { suggest } from "./suggest";
@@ -24,26 +24,38 @@ export interface Source {
   readonly origin: string;
 }
 
-export async function resolveTarget(project: Project, { program, range }: ProgramOptions): Promise<Target> {
+export async function resolveTarget(project: Project, options: ProgramOptions): Promise<Target> {
+  const { program, range, calibration, tolerance } = options;
+  const overridden = [range, calibration, tolerance].some((setting) => setting !== undefined);
   const { config, hre } = project;
   if (range !== undefined && !isRange(range)) {
     throw new LemmaError("The range is not two finite numbers, the lower first.", "Give one such as -1,1.");
   }
+  if (tolerance !== undefined && !isTolerance(tolerance))
+    throw new LemmaError("The tolerance is not valid.", TOLERANCE_REMEDY);
   const configured = config.programs.get(program);
   if (configured === undefined && existsSync(path.join(program, MANIFEST_FILE))) {
-    if (range === undefined) return { key: await new KeyStore(config.keys).openFolder(program) };
-    throw new LemmaError("A key's range cannot be changed.", "Leave out --range, or name the model instead.");
+    if (!overridden) return { key: await new KeyStore(config.keys).openFolder(program) };
+    throw new LemmaError(
+      "A key's range, calibration and tolerance cannot be changed.",
+      "Leave out those flags, or name the model instead.",
+    );
   }
 
   const base: ProgramSettings = configured ?? { model: path.resolve(program), curve: DEFAULT_CURVE };
-  const settings = { ...base, range: range ?? base.range };
+  const settings = {
+    ...base,
+    range: range ?? base.range,
+    calibration: calibration === undefined ? base.calibration : path.resolve(calibration),
+    tolerance: tolerance ?? base.tolerance,
+  };
   const name = configured ? program : nameForPath(settings.model, [...config.programs.keys()]);
   const origin = path.relative(hre.config.paths.root, settings.model).split(path.sep).join("/");
 
   const missing = [settings.model, settings.calibration].find(
     (file) => file !== undefined && !existsSync(file),
   );
-  if (missing !== undefined && range === undefined) {
+  if (missing !== undefined && !overridden) {
     const key = await keyLeftBy(project, { name, origin, curve: settings.curve }, missing);
     if (key !== undefined) return { key };
   }

@@ -3,6 +3,7 @@ import type { CurveName } from "../circuit/field";
 import type { Signature, TensorSpec } from "../circuit/signature";
 import type { Input } from "../inputs/input";
 import type { Reporter } from "../support/reporter";
+import type { Accuracy, AccuracyRequest } from "./accuracy";
 
 /** Something whose run can be proven. Each kind of source implements this. */
 export interface Program {
@@ -17,6 +18,9 @@ export interface Program {
 
   /** What the circuit from `compile(input)` gives for `input`, without the cost of building it. */
   run(input: Input, reporter: Reporter): Promise<{ outputs: readonly TensorSpec[]; values: bigint[] }>;
+
+  /** How far the circuit strays from the source on the user's data. */
+  accuracy(request: AccuracyRequest, reporter: Reporter): Promise<Accuracy>;
 }
 
 export interface Identity {

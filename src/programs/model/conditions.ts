@@ -1,7 +1,6 @@
 // All that decides a model's circuit: what the user stated, and what is taken from data.
 
 import { createHash } from "node:crypto";
-import type { CurveName } from "../../circuit/field";
 import type { Input, InputTensor } from "../../inputs/input";
 import { loadSamples, MAX_INPUT_BYTES } from "../../inputs/load";
 import { checkShape, checkValues, matchTensors } from "../../inputs/match";
@@ -13,15 +12,9 @@ import { isInteger } from "./graph/data-type";
 import type { Sample } from "./graph/evaluate";
 import type { Shape } from "./graph/shape";
 import type { ModelInput, OnnxModel } from "./onnx/read";
-import { type Range, rangeAround, type RangeSetting, statedRanges } from "./ranges";
+import { type Range, rangeAround, statedRanges } from "./ranges";
+import { type ModelSettings, statedSettings } from "./settings";
 import { isOpen, resolveShapes } from "./shapes";
-
-export interface ModelSettings {
-  readonly model: string;
-  readonly range?: RangeSetting;
-  readonly calibration?: string;
-  readonly curve: CurveName;
-}
 
 /** What the inputs look like. */
 export interface Conditions {
@@ -71,7 +64,7 @@ export async function identityOf(
   settings: ModelSettings,
   conditions?: Conditions,
 ): Promise<Identity> {
-  const entries = [["curve", settings.curve]];
+  const entries = Object.entries(statedSettings(settings));
   if (settings.calibration !== undefined) {
     const bytes = await readFile(settings.calibration, "data file", MAX_INPUT_BYTES);
     entries.push(["calibration", createHash("sha256").update(bytes).digest("hex")]);

@@ -6,10 +6,12 @@ import { publish } from "../../circuit/packing";
 import { sizeOf } from "../../circuit/signature";
 import { encodeInput } from "../../inputs/encode";
 import type { Input } from "../../inputs/input";
+import type { Accuracy, AccuracyRequest } from "../../receipt/accuracy";
 import type { CompiledProgram, Identity, Layer, Program } from "../../receipt/program";
 import { quote } from "../../support/errors";
 import type { Reporter } from "../../support/reporter";
-import { findConditions, identityOf, type ModelSettings, sampleOf } from "./conditions";
+import { findConditions, identityOf, sampleOf } from "./conditions";
+import type { ModelSettings } from "./settings";
 import { relativeError } from "./fixed/drift";
 import { emit, widthOf } from "./fixed/emit";
 import { estimateConstraints } from "./fixed/estimate";
@@ -17,7 +19,7 @@ import { evaluate } from "./graph/evaluate";
 import { checkLimit } from "./limits";
 import { checkOperators } from "./lower";
 import { type OnnxModel, readModel } from "./onnx/read";
-import { DEFAULT_TOLERANCE, prepare, toleranceWarning } from "./prepare";
+import { prepare, toleranceWarning } from "./prepare";
 import { outputSpecs } from "./specs";
 
 export function modelProgram(name: string, settings: ModelSettings): Program {
@@ -44,7 +46,7 @@ class ModelProgram implements Program {
   async compile(sample: Input | undefined, reporter: Reporter): Promise<CompiledProgram> {
     const [model, { curve }] = [await this.#read(), this.#settings];
     const conditions = await findConditions(model, this.#settings, sample);
-    const prepared = prepare(model, conditions, reporter);
+    const prepared = prepare(model, this.#settings, conditions, reporter);
     const { graph, readers, inputs, float } = prepared;
     checkLimit(
       "constraints",
@@ -64,7 +66,7 @@ class ModelProgram implements Program {
       inputLayers.push({ name, operator: "input", shape, fractionBits, bits: widthOf(values), constraints });
       return values;
     });
-    const result = emit(builder, prepared, wires, (fraction) =>
+    const result = emit(builder, prepared, { inputs: wires, weights: [] }, (fraction) =>
       reporter.progress("Building the circuit", fraction),
     );
     const outputs = outputSpecs(float.outputs, result.outputs, graph);
@@ -83,14 +85,16 @@ class ModelProgram implements Program {
     const model = await this.#read();
     const conditions = await findConditions(model, this.#settings, input);
     const sample = sampleOf(model.inputs, conditions.shapes, input);
-    const prepared = prepare(model, conditions, reporter);
+    const prepared = prepare(model, this.#settings, conditions, reporter);
     const { graph, inputs, float } = prepared;
 
     const encoded = encodeInput(inputs, input, reporter).map(constant);
     let end = 0;
     const tensors = inputs.map(({ shape }): Int[] => encoded.slice(end, (end += sizeOf(shape))));
     const builder = new Builder(scalarField(this.#settings.curve));
-    const result = emit(builder, prepared, tensors, (fraction) => reporter.progress("Running", fraction));
+    const result = emit(builder, prepared, { inputs: tensors, weights: [] }, (fraction) =>
+      reporter.progress("Running", fraction),
+    );
     const outputs = outputSpecs(float.outputs, result.outputs, graph);
 
     const errors = evaluate(float.graph, sample).map((wanted, i) => {
@@ -100,8 +104,14 @@ class ModelProgram implements Program {
         : Infinity;
     });
     const error = errors.reduce((most, each) => Math.max(most, each), 0);
-    if (error > DEFAULT_TOLERANCE) reporter.note(toleranceWarning(error, DEFAULT_TOLERANCE, "on this input"));
+    const { tolerance } = prepared;
+    if (error > tolerance) reporter.note(toleranceWarning(error, tolerance, "on this input"));
     return { outputs, values: result.outputs.flat().map(({ min }) => min) };
+  }
+
+  async accuracy(request: AccuracyRequest, reporter: Reporter): Promise<Accuracy> {
+    const { measureAccuracy } = await import("./accuracy");
+    return measureAccuracy(await this.#read(), this.#settings, request, reporter);
   }
 
   #read(): Promise<OnnxModel> {

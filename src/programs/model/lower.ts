@@ -13,6 +13,7 @@ import { domainOf, type OnnxModel } from "./onnx/read";
 import { decodeTensor } from "./onnx/tensor";
 import { findOperator, OPSETS } from "./operators";
 import { Call } from "./operators/call";
+import { hidden, winningClass } from "./concealment";
 
 export interface Port {
   readonly name: string;
@@ -57,7 +58,15 @@ export function checkOperators({ graph, opsets }: OnnxModel): void {
   );
 }
 
-export function lower(model: OnnxModel, shapes: readonly Shape[]): LoweredModel {
+export interface LoweringOptions {
+  /** Makes the weights inputs of the circuit. */
+  readonly privateWeights: boolean;
+  /** Gives one output: the winning class. */
+  readonly onlyClass: boolean;
+}
+
+export function lower(model: OnnxModel, shapes: readonly Shape[], options: LoweringOptions): LoweredModel {
+  const stored = options.privateWeights ? hidden : (tensor: Tensor): Tensor => tensor;
   const inputs = model.inputs.map(({ name, type }, i) => ({ name, type, shape: shapes[i] }));
   const results = building((enter) => {
     const tensors = new Map<string, Tensor>();
@@ -68,7 +77,7 @@ export function lower(model: OnnxModel, shapes: readonly Shape[]): LoweredModel 
     const weights = new Map(model.graph.initializer.map((proto) => [proto.name, proto]));
     const tensorNamed = (name: string): Tensor => {
       const weight = weights.get(name);
-      if (!tensors.has(name) && weight) tensors.set(name, decodeTensor(weight));
+      if (!tensors.has(name) && weight) tensors.set(name, stored(decodeTensor(weight)));
       if (!tensors.has(name)) throw malformed(`Nothing gives the value ${quote(name)} before it is used`);
       return tensors.get(name)!;
     };
@@ -76,16 +85,19 @@ export function lower(model: OnnxModel, shapes: readonly Shape[]): LoweredModel 
     for (const node of neededNodes(model.graph)) {
       const place: Place = { name: nameOf(node), operator: node.opType, shape: [] };
       enter(place);
-      const outputs = inNode(node, () => lowerNode(node, model, tensorNamed));
+      const outputs = inNode(node, () => lowerNode(node, model, tensorNamed, stored));
       for (const [name, tensor] of outputs) tensors.set(name, tensor);
       place.shape = outputs[0][1].shape;
     }
-    return model.graph.output.map(({ name }) => tensorNamed(name));
+    const outputs = model.graph.output.map(({ name }) => ({ name, tensor: tensorNamed(name) }));
+    if (!options.onlyClass) return outputs;
+    enter({ name: "class", operator: "ArgMax", shape: [] });
+    return [{ name: "class", tensor: winningClass(outputs.map(({ tensor }) => tensor)) }];
   });
   return {
-    graph: simplify(graphOf(results.map(({ node }) => node))),
+    graph: simplify(graphOf(results.map(({ tensor }) => tensor.node))),
     inputs,
-    outputs: results.map(({ type, shape }, i) => ({ name: model.graph.output[i].name, type, shape })),
+    outputs: results.map(({ name, tensor: { type, shape } }) => ({ name, type, shape })),
   };
 }
 
@@ -93,10 +105,11 @@ function lowerNode(
   node: NodeProto,
   model: OnnxModel,
   tensorNamed: (name: string) => Tensor,
+  stored: (tensor: Tensor) => Tensor,
 ): [string, Tensor][] {
   const domain = domainOf(node.domain);
   const inputs = node.input.map((name) => (name === "" ? undefined : tensorNamed(name)));
-  const call = new Call(node, inputs, model.opsets.get(domain)!);
+  const call = new Call(node, inputs, model.opsets.get(domain)!, stored);
   const results = [findOperator(domain, node.opType)!(call)].flat();
   call.assertAllRead();
   return node.output.flatMap((name, i): [string, Tensor][] => {

@@ -11,21 +11,28 @@ import { countReaders, type Readers } from "./fixed/readers";
 import { isInteger } from "./graph/data-type";
 import { lower, type LoweredModel, type Port } from "./lower";
 import type { OnnxModel } from "./onnx/read";
+import { DEFAULT_TOLERANCE, type ModelSettings } from "./settings";
 import { inputSpecs } from "./specs";
-
-/** How far an output may be from the float model's, as a share of that output's largest value. */
-export const DEFAULT_TOLERANCE = 0.01;
 
 export interface Prepared {
   readonly float: LoweredModel;
   readonly graph: FixedGraph;
+  readonly tolerance: number;
   readonly readers: Readers;
   readonly inputs: readonly TensorSpec[];
 }
 
-export function prepare(model: OnnxModel, conditions: Conditions, reporter: Reporter): Prepared {
+export function prepare(
+  model: OnnxModel,
+  settings: ModelSettings,
+  conditions: Conditions,
+  reporter: Reporter,
+): Prepared {
   const { shapes, ranges, stated, samples } = conditions;
-  const float = lower(model, shapes);
+  const float = lower(model, shapes, {
+    privateWeights: settings.visibility?.weights === "private",
+    onlyClass: settings.visibility?.outputs === "class",
+  });
   float.inputs.forEach(({ name, type }, i) => {
     if (stated[i] || isInteger(type)) return;
     const source = samples.length > 0 ? "judged from the data given" : "as no range or sample was given";
@@ -35,10 +42,16 @@ export function prepare(model: OnnxModel, conditions: Conditions, reporter: Repo
   });
 
   const domains = float.inputs.map((port, i) => domainOf(port, conditions, i));
-  const tolerance = DEFAULT_TOLERANCE;
+  const { tolerance = DEFAULT_TOLERANCE } = settings;
   const { graph, shortfall } = plan(float.graph, { domains, samples, tolerance }, reporter);
   if (shortfall !== undefined) reporter.note(toleranceWarning(shortfall, tolerance, "on trial inputs"));
-  return { float, graph, readers: countReaders(graph), inputs: inputSpecs(float.inputs, ranges, graph) };
+  return {
+    float,
+    graph,
+    tolerance,
+    readers: countReaders(graph),
+    inputs: inputSpecs(float.inputs, ranges, graph),
+  };
 }
 
 export function toleranceWarning(error: number, tolerance: number, where: string): string {

@@ -6,7 +6,7 @@ import { constraintCount } from "../../../src/circuit/constraint-system";
 import { encodeInput } from "../../../src/inputs/encode";
 import { loadInput } from "../../../src/inputs/load";
 import { modelProgram } from "../../../src/programs/model";
-import type { ModelSettings } from "../../../src/programs/model/conditions";
+import type { ModelSettings } from "../../../src/programs/model/settings";
 import { parseContext } from "../../../src/receipt/context";
 import { assertSatisfied, execute } from "../../../src/receipt/execution";
 import { type Outputs, toOutputs } from "../../../src/receipt/outputs";

@@ -22,8 +22,8 @@ export function findCompared({ nodes }: Graph): Compared {
   let constantBits = 0;
   for (const node of nodes.toReversed()) {
     const reached = compared.has(node);
-    if (reached && node.op === "constant")
-      constantBits = Math.max(constantBits, fractionBitsOf(node.values, EXACT_BITS));
+    const values = node.op === "weight" ? node.stored : node.values;
+    if (reached && values) constantBits = Math.max(constantBits, fractionBitsOf(values, EXACT_BITS));
     if (!isComparison(node) && !(reached && passesOn(node))) continue;
     for (const arg of node.args) if (!arg.whole) compared.add(arg);
   }

@@ -12,19 +12,23 @@ import type { Readers } from "./readers";
 /** A longer sum that is read twice gets a wire of its own, or sums of sums would grow without end. */
 const SHORT_SUM = 4;
 
-/** Builds a graph's live values. On constant inputs that is a run of the circuit, with no constraint. */
+/**
+ * Builds a graph's live values. On constant inputs that is a run of the circuit, with no constraint.
+ * `weights` are in the order of `privateWeights`.
+ */
 export function emit(
   builder: Builder,
   { graph, readers }: { graph: FixedGraph; readers: Readers },
-  inputs: readonly (readonly Int[])[],
+  { inputs, weights }: Record<"inputs" | "weights", readonly (readonly Int[])[]>,
   progress: (fraction: number) => void,
 ): { outputs: (readonly Int[])[]; layers: Layer[] } {
   const layers = new Map<Place, Layer>();
   const allWork = graph.nodes.reduce((total, node) => total + workOf(node), 1);
-  let done = 0;
+  let [done, nextWeight] = [0, 0];
 
   const outputs = traverse(graph, (node, args: (readonly Int[])[]) => {
     if (node.op === "input") return inputs[node.index];
+    if (node.op === "weight") return weights[nextWeight++];
     const { name, operator, shape } = node.place;
     const counts = readers.get(node)!;
     const before = builder.constraintCount;

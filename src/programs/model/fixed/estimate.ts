@@ -21,6 +21,7 @@ function costOf(node: FixedNode): number {
   const products = args.every(({ values }) => values === undefined) ? 1 : 0;
   switch (node.op) {
     case "input":
+    case "weight":
       return widthOf(node) - SLACK_BITS + 2;
     case "relu":
     case "round":

@@ -43,6 +43,7 @@ export function primitive(node: FixedNode, scope: Scope): (i: number) => Int {
 
   switch (node.op) {
     case "input":
+    case "weight":
       throw new RangeError("An input is given, not computed");
     case "constant":
       return (i) => constant(node.exact?.[i] ?? toFixed(node.values[i], node.fractionBits));

@@ -82,6 +82,8 @@ class Quantiser {
       case "input":
         if (!this.compared.nodes.has(node)) return target;
         return Math.max(this.#target(node, COMPARED_PRECISION), this.compared.constantBits + 1);
+      case "weight":
+        return this.compared.nodes.has(node) ? fractionBitsOf(node.stored, EXACT_BITS) : target;
       case "mul":
       case "dot":
         return first + second;

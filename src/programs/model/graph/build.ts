@@ -35,6 +35,11 @@ export function inputNode(index: number, size: number, whole: boolean): Node {
   return { ...operation, args: [], whole, place: charge(operation) };
 }
 
+export function weightNode(stored: Float64Array, whole: boolean): Node {
+  const operation = { op: "weight", stored, size: stored.length } as const;
+  return { ...operation, args: [], whole, place: charge(operation) };
+}
+
 export function constantNode(values: Float64Array, exact?: ArrayLike<bigint>): Node {
   const operation = { op: "constant", values, exact, size: values.length } as const;
   const whole = values.every((value) => Math.floor(value) === value);

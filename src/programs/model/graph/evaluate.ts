@@ -32,6 +32,8 @@ export function compute(node: Node, args: readonly Float64Array[]): Float64Array
   switch (node.op) {
     case "input":
       throw new RangeError("An input is given, not computed");
+    case "weight":
+      return node.stored.slice();
     case "take": {
       const [source, { from }] = [joined(args), node];
       for (let i = 0; i < size; i++) out[i] = source[from[i]];
@@ -88,7 +90,7 @@ function rounded(node: Node, values: Float64Array): Float64Array {
   const unit = 2 ** node.fractionBits;
   if (node.op === "input" && node.compared) return values.map((value) => roundOdd(value, node.fractionBits!));
   if (node.op === "sqrt") return values.map((value) => Math.floor(value * unit) / unit);
-  if (["input", "relu", "round", "divide", "apply"].includes(node.op)) {
+  if (["input", "weight", "relu", "round", "divide", "apply"].includes(node.op)) {
     for (let i = 0; i < values.length; i++) values[i] = Math.round(values[i] * unit) / unit;
   }
   return values;

@@ -22,6 +22,8 @@ export type Operation =
   | { readonly op: "input"; readonly index: number; readonly compared?: boolean }
   /** `exact` holds whole numbers that doubles cannot. */
   | { readonly op: "constant"; readonly values: Float64Array; readonly exact?: ArrayLike<bigint> }
+  /** A constant that the circuit must not reveal, and so takes as an input. */
+  | { readonly op: "weight"; readonly stored: Float64Array }
   /** Copies values. `from` counts through the operands laid end to end. */
   | { readonly op: "take"; readonly from: Uint32Array }
   /** Value by value. "quotient" rounds down, "select" takes a condition first, "round" only rounds. */

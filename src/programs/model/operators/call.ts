@@ -19,6 +19,8 @@ export class Call {
     node: NodeProto,
     inputs: readonly (Tensor | undefined)[],
     readonly opset: number,
+    /** Takes each tensor of weights that the node itself holds, since they may have to stay private. */
+    readonly stored: (weights: Tensor) => Tensor,
   ) {
     this.#node = node;
     this.#inputs = inputs;
@@ -51,7 +53,9 @@ export class Call {
   /** An optional input that decides the circuit's shape, so that the model's inputs can have no say in it. */
   fixed(index: number): number[] | undefined {
     const tensor = this.#inputs[index];
-    if (tensor === undefined || tensor.known) return tensor && Array.from(tensor.known!);
+    if (tensor === undefined) return undefined;
+    const values = tensor.node.op === "weight" ? tensor.node.stored : tensor.known;
+    if (values) return Array.from(values);
     throw unsupported(
       `Input ${index + 1} depends on the model's inputs, but a circuit's shape is fixed`,
       "Export the model with a constant there.",

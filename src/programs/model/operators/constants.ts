@@ -7,11 +7,11 @@ import type { Operators } from "./call";
 export const constants: Operators = {
   Constant: (call) => {
     if (call.has("value_float")) return Tensor.of([call.float("value_float")], []);
-    if (call.has("value_floats")) return Tensor.of(call.floats("value_floats"));
+    if (call.has("value_floats")) return call.stored(Tensor.of(call.floats("value_floats")));
     const name = ["value_int", "value_ints"].find((candidate) => call.has(candidate));
     if (name === undefined) {
       if (!call.has("value")) call.assertAllRead();
-      return call.tensor("value");
+      return call.stored(call.tensor("value"));
     }
     const exact = call.exactInts(name);
     const node = constantNode(Float64Array.from(exact, Number), exact);

@@ -1,0 +1,25 @@
+import type { CurveName } from "../../circuit/field";
+import type { RangeSetting } from "./ranges";
+
+export interface ModelSettings {
+  readonly model: string;
+  readonly range?: RangeSetting;
+  readonly calibration?: string;
+  /** How far an output may be from the float model's, as a share of that output's largest value. */
+  readonly tolerance?: number;
+  readonly visibility?: {
+    readonly weights?: "fixed" | "private";
+    readonly outputs?: "public" | "committed" | "class";
+  };
+  readonly curve: CurveName;
+}
+
+export const DEFAULT_TOLERANCE = 0.01;
+
+/** The settings that a key must share, and that no data has a say in. */
+export function statedSettings({
+  curve,
+  tolerance = DEFAULT_TOLERANCE,
+}: ModelSettings): Record<string, string> {
+  return { curve, tolerance: String(tolerance) };
+}
