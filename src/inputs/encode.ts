@@ -21,8 +21,8 @@ export class OutOfRangeError extends LemmaError {
 
 /** The integers that a circuit with these inputs takes for `input`. */
 export function encodeInput(specs: readonly TensorSpec[], input: Input, reporter: Reporter): bigint[] {
-  const names = specs.map(({ name }) => name);
-  return matchTensors(names, input, reporter).flatMap((tensor, i) => {
+  const slots = specs.map(({ name, shape, type }) => ({ name, shape, whole: type !== "float" }));
+  return matchTensors(slots, input, reporter).flatMap((tensor, i) => {
     const spec = specs[i];
     checkShape(spec.name, spec.shape, tensor, input.origin);
     checkValues(spec.name, spec.type !== "float", tensor, input.origin);

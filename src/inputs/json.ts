@@ -1,5 +1,7 @@
-import { LemmaError, quote } from "../support/errors";
-import type { InputTensor, Scalar } from "./input";
+import { LemmaError, messageOf, quote } from "../support/errors";
+import type { Input, InputTensor, Scalar } from "./input";
+import { checkLimit } from "./limits";
+import { countOf } from "./text";
 
 const MAX_DEPTH = 32;
 const FORMS =
@@ -8,23 +10,57 @@ const FORMS =
 /** Strings, so as to skip them, and the tokens that Python writes and JSON.parse refuses or rounds. */
 const SPECIAL_TOKENS = /"[^"\\]*(?:\\.[^"\\]*)*"|-?Infinity|NaN|(?<![\d.eE+-])-?\d{16,}(?![\d.eE])/g;
 
-export function parseJson(bytes: Uint8Array, origin: string): unknown {
-  const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
-  const text = new TextDecoder(encoding).decode(bytes);
+const SLIPS = [
+  [/,\s*[\]}]/, "Remove the comma before the closing bracket."],
+  [/^[ \t]*(\/\/|\/\*|#)/m, "Remove the comment."],
+  [/['“”]/, 'Put names in plain double quotes ("), as json.dump does.'],
+] as const;
+
+/** The file's one value or, in JSON Lines, an array of them. */
+export function parseJson(text: string, origin: string): unknown {
+  if (text.trim() === "") throw new LemmaError(`${origin} is empty.`, FORMS);
+  // Empty arrays cost memory too.
+  checkLimit("values", Math.max(countOf(",", text), 8 * (countOf("[", text) + countOf("{", text))), origin);
+  const plain = /NaN|Infinity|(?<![\d.])\d{16}/.test(text)
+    ? text.replace(SPECIAL_TOKENS, (token) => (token.startsWith('"') ? token : `"${token}"`))
+    : text;
   try {
-    return JSON.parse(
-      text.replace(SPECIAL_TOKENS, (token) => (token.startsWith('"') ? token : `"${token}"`)),
-    );
+    return JSON.parse(plain);
   } catch (cause) {
-    // The parser's own message quotes the text, which may be private.
-    throw new LemmaError(`${origin} is ${text.trim() === "" ? "empty" : "not valid JSON"}.`, FORMS, {
-      cause,
-    });
+    try {
+      return plain
+        .split(/[\r\n]+/)
+        .filter((line) => line.trim() !== "")
+        .map((line): unknown => JSON.parse(line));
+    } catch {
+      throw invalid(plain, origin, cause);
+    }
   }
 }
 
+/** The parser's own message quotes the text, which may be private. */
+function invalid(text: string, origin: string, cause: unknown): LemmaError {
+  const slip = SLIPS.map(([pattern, remedy]) => ({ at: text.search(pattern), remedy })).find(
+    ({ at }) => at >= 0,
+  );
+  const at = slip?.at ?? Number(/position (\d+)/.exec(messageOf(cause))?.[1]);
+  const place = Number.isNaN(at) ? "" : `, on line ${countOf("\n", text.slice(0, at)) + 1}`;
+  return new LemmaError(`${origin} is not valid JSON${place}.`, slip?.remedy ?? FORMS, { cause });
+}
+
+/** An array of objects is a list of inputs. Anything else is one. */
+export function partsOf(json: unknown, origin: string, file: string): Input[] {
+  const isObject = (item: unknown): boolean => typeof item === "object" && item !== null && !isList(item);
+  if (!Array.isArray(json) || !isObject(json[0])) return [{ origin, tensors: tensorsOf(json, origin) }];
+  checkLimit("samples", json.length, origin);
+  return json.map((item, i) => {
+    const place = `Sample ${i + 1} of ${quote(file)}`;
+    return { origin: place, tensors: tensorsOf(item, place) };
+  });
+}
+
 /** Understands ezkl's `input_data`, an object by input name, and a lone array. */
-export function tensorsOf(json: unknown, origin: string): InputTensor[] {
+export function tensorsOf(json: unknown, origin: string): Input["tensors"] {
   if (isList(json)) return [tensorOf(json, origin)];
   if (typeof json !== "object" || json === null) throw new LemmaError(`${origin} holds no array.`, FORMS);
   if ("input_data" in json) {
@@ -33,7 +69,12 @@ export function tensorsOf(json: unknown, origin: string): InputTensor[] {
     const tensors = data.length === 0 || isList(data[0]) ? Array.from(data) : [data];
     return tensors.map((tensor) => tensorOf(tensor, origin));
   }
-  return Object.entries(json).map(([name, tensor]) => ({ name, ...tensorOf(tensor, origin) }));
+  // A field that no input takes may hold anything, such as a label or a file's name.
+  return (slots) =>
+    Object.entries(json).map(([name, tensor]) => ({
+      name,
+      ...tensorOf(slots.some((slot) => slot.name === name) ? tensor : [], origin),
+    }));
 }
 
 function tensorOf(json: unknown, origin: string): InputTensor {

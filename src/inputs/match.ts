@@ -1,11 +1,13 @@
 import { sizeOf } from "../circuit/signature";
 import { LemmaError, quote } from "../support/errors";
 import type { Reporter } from "../support/reporter";
-import type { Input, InputTensor } from "./input";
+import type { Input, InputTensor, Slot } from "./input";
 
-/** The input's tensors in the order of `names`. Surplus ones are left out, with a note. */
-export function matchTensors(names: readonly string[], input: Input, reporter: Reporter): InputTensor[] {
-  const { origin, tensors } = input;
+/** The input's tensors in the order of the slots. Surplus ones are left out, with a note. */
+export function matchTensors(slots: readonly Slot[], input: Input, reporter: Reporter): InputTensor[] {
+  const { origin } = input;
+  const tensors = typeof input.tensors === "function" ? input.tensors(slots, reporter) : input.tensors;
+  const names = slots.map(({ name }) => name);
   const wanted = `The program takes ${names.map(quote).join(", ") || "no input"}.`;
   const byName = tensors.some(({ name }) => name !== undefined);
   const matched = names.map((name, i) => {

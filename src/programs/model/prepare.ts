@@ -28,7 +28,8 @@ export function prepare(
   conditions: Conditions,
   reporter: Reporter,
 ): Prepared {
-  const { shapes, ranges, stated, samples } = conditions;
+  const { shapes, ranges, stated, samples, notes } = conditions;
+  for (const note of notes) reporter.note(note);
   const float = lower(model, shapes, {
     privateWeights: settings.visibility?.weights === "private",
     onlyClass: settings.visibility?.outputs === "class",
@@ -59,7 +60,7 @@ export function toleranceWarning(error: number, tolerance: number, where: string
   const amount = error < 1 ? `by ${percent(error)} of their largest value` : "widely";
   return (
     `Warning: ${where}, the outputs differ from the float model's ${amount}, and the tolerance is ${percent(tolerance)}. ` +
-    "Give `calibration` data like the real inputs, or a narrower `range`."
+    "Give `calibration` data like the real inputs, a narrower `range`, or a looser `tolerance`."
   );
 }
 

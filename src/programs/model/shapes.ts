@@ -4,14 +4,41 @@ import { sizeOf } from "../../circuit/signature";
 import type { InputTensor } from "../../inputs/input";
 import { LemmaError, quote } from "../../support/errors";
 import { checkedSize, type Shape } from "./graph/shape";
-import type { ModelInput } from "./onnx/read";
+import type { ModelInput, OnnxModel } from "./onnx/read";
 
 export function isOpen({ shape }: ModelInput): boolean {
   return shape === undefined || shape.some((length) => typeof length === "string");
 }
 
-/** With no sample, each open dimension is 1. */
-export function resolveShapes(inputs: readonly ModelInput[], sample?: readonly InputTensor[]): Shape[] {
+/** How many samples one run takes: the first dimension, if every input and output has the same. */
+export function batchOf({ inputs, graph }: OnnxModel, given?: readonly Shape[]): number {
+  const shapes = inputs.map(({ shape = [] }, i) => given?.[i] ?? shape);
+  const batch = shapes[0]?.[0];
+  if (typeof batch !== "number" || batch < 2 || shapes.some((shape) => shape[0] !== batch)) return 1;
+  // A lone vector holds features, unless the model itself leaves its length open.
+  if (inputs.every(({ shape = [] }) => shape.length < 2 && typeof shape[0] !== "string")) return 1;
+  const differs = graph.output.some(({ type }) => {
+    const first = type?.value.case === "tensorType" ? type.value.value.shape?.dim[0]?.value : undefined;
+    return first?.case === "dimValue" && first.value > 0n && Number(first.value) !== batch;
+  });
+  return differs ? 1 : batch;
+}
+
+/** The shapes of one sample, where a run takes `perRun` of them. */
+export function rowShapes(shapes: readonly Shape[], perRun: number): readonly Shape[] {
+  return perRun === 1 ? shapes : shapes.map((shape) => shape.with(0, 1));
+}
+
+/** With no sample, each open dimension is 1. The sample may be one of the `perRun` that a run takes. */
+export function resolveShapes(
+  inputs: readonly ModelInput[],
+  sample?: readonly InputTensor[],
+  perRun = 1,
+): Shape[] {
+  if (perRun > 1) {
+    const single = inputs.map((input) => ({ ...input, shape: input.shape?.with(0, 1) }));
+    return resolveShapes(single, sample).map((shape) => shape.with(0, perRun));
+  }
   const named = new Map<string, number>();
   return inputs.map((input, i) => {
     const shape = resolve(input, sample?.[i], named);

@@ -3,10 +3,10 @@
 import { LemmaError } from "../../../support/errors";
 import type { Reporter } from "../../../support/reporter";
 import type { Sample } from "../graph/evaluate";
-import { type Graph, workOf } from "../graph/node";
+import type { Graph } from "../graph/node";
 import { findCompared } from "./compared";
 import { Reference } from "./drift";
-import { type Domain, extremeProbes, ordinaryProbes } from "./probes";
+import { costOf, type Domain, extremeProbes, ordinaryProbes, outermost, spaced } from "./probes";
 import { type FixedGraph, quantise } from "./quantise";
 import { quantile, survey } from "./survey";
 
@@ -35,12 +35,7 @@ export function plan(
 ): Plan {
   const step = "Choosing scales";
   reporter.progress(step, 0);
-  // Moving a value takes several times as long as a multiplication.
-  const work = graph.nodes.reduce(
-    (total, node) => total + (node.values ? 0 : workOf(node) + 4 * node.size),
-    1,
-  );
-  const affordable = Math.max(PROBES.least, Math.floor(ROUND_WORK / work));
+  const affordable = Math.max(PROBES.least, Math.floor(ROUND_WORK / costOf(graph)));
   const chosen = spaced(samples, Math.min(affordable, PROBES.real));
   const madeUp = ordinaryProbes(
     domains,
@@ -53,7 +48,9 @@ export function plan(
   );
   if (real.length === 0 && (chosen.length > 0 || probes.length === 0)) throw noResult(chosen.length > 0);
   const usable = [...real, ...probes].map(({ sample }) => sample);
-  const extents = survey(graph, usable, extremeProbes(domains));
+  // Samples that were passed over must still fit the range checks.
+  const others = samples.length > chosen.length ? outermost(samples, 4 * affordable) : [];
+  const extents = survey(graph, usable, [...extremeProbes(domains), ...others]);
   const compared = findCompared(graph);
   const leastScales = graph.outputs.map((node) => LEAST_SCALE * extents.get(node)!.typical);
 
@@ -86,11 +83,6 @@ export function plan(
   }
   reporter.progress(step, 1);
   return { graph: best!.graph, shortfall: best!.error > tolerance ? best!.error : undefined };
-}
-
-function spaced<T>(items: readonly T[], most: number): T[] {
-  const count = Math.min(most, items.length);
-  return Array.from({ length: count }, (_, i) => items[Math.floor((i * items.length) / count)]);
 }
 
 function noResult(onReal: boolean): LemmaError {

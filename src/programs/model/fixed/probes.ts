@@ -2,6 +2,7 @@
 
 import { seededRandom } from "../../../support/random";
 import type { Sample } from "../graph/evaluate";
+import { type Graph, workOf } from "../graph/node";
 
 /** One input, as far as making up values for it goes. */
 export interface Domain {
@@ -31,6 +32,30 @@ export function extremeProbes(domains: readonly Domain[]): Sample[] {
   const random = seededRandom(2);
   const shares = [(): number => 0, (): number => 1, (): number => Math.round(random()), random];
   return shares.map((share) => domains.map((domain) => fill(domain, () => between(domain, share()))));
+}
+
+export function spaced<T>(items: readonly T[], most: number): T[] {
+  const count = Math.min(most, items.length);
+  return Array.from({ length: count }, (_, i) => items[Math.floor((i * items.length) / count)]);
+}
+
+/** All the samples or, of too many, those with the largest values. */
+export function outermost(samples: readonly Sample[], most: number): readonly Sample[] {
+  if (samples.length <= most) return samples;
+  const sized = samples.map((sample) => {
+    let squares = 0;
+    for (const values of sample) for (let i = 0; i < values.length; i++) squares += values[i] * values[i];
+    return { sample, squares };
+  });
+  return sized
+    .sort((a, b) => b.squares - a.squares)
+    .slice(0, most)
+    .map(({ sample }) => sample);
+}
+
+/** Of evaluating a graph once. Moving a value takes several times as long as a multiplication. */
+export function costOf({ nodes }: Graph): number {
+  return nodes.reduce((total, node) => total + (node.values ? 0 : workOf(node) + 4 * node.size), 1);
 }
 
 /** Images and counts are mostly at their lowest value, so half of the probes are too, in runs. */
