@@ -1,5 +1,6 @@
 import { LemmaError } from "../support/errors";
 import { type Circuit, Hint } from "./circuit";
+import { Elements } from "./elements";
 import { bitLength, capacity, type Field } from "./field";
 import {
   type Bounds,
@@ -37,7 +38,7 @@ export class OverflowError extends LemmaError {
 }
 
 /**
- * Builds a circuit over integers. These methods are the only code that emits constraints.
+ * Builds a circuit over integers. These methods and those of `elements` alone emit constraints.
  *
  * The invariant: every `Int` handed out lies within its bounds in any satisfying assignment, and those
  * bounds lie within ±order/2. So arithmetic in the field is arithmetic on integers. An operation on
@@ -47,13 +48,14 @@ export class OverflowError extends LemmaError {
  * try every assignment; a front end narrows bounds with `assertWithin`, which enforces them.
  */
 export class Builder {
+  readonly elements: Elements;
   readonly #recorder: Recorder;
   readonly #representable: Bounds;
-  readonly #publicWires: number[] = [];
   #place = "the circuit";
 
   constructor(readonly field: Field) {
     this.#recorder = new Recorder(field);
+    this.elements = new Elements(this.#recorder);
     this.#representable = { min: -(field.order / 2n), max: field.order / 2n };
   }
 
@@ -203,7 +205,7 @@ export class Builder {
     const [sum, minusOne] = [recorder.addSum(this.#collect(terms)), recorder.addSum(constant(-1n))];
     const wire = recorder.addWires(1, { min, max });
     this.#solveFor(wire, sum, minusOne, ZERO);
-    this.#publicWires.push(wire);
+    recorder.publicWires.push(wire);
   }
 
   /** Makes the next input, which may be any field element, the next public signal. */
@@ -213,12 +215,12 @@ export class Builder {
     recorder.addStep(Hint.Input, wire, 1);
     // A signal in no constraint is not bound by every tool's setup. Its square puts it in one.
     this.#solveFor(wire + 1, recorder.addSum(single(wire)), recorder.addSum(single(wire, -1n)), ZERO);
-    this.#publicWires.push(wire);
+    recorder.publicWires.push(wire);
   }
 
   /** Ends the building. */
   finish(): Circuit {
-    return this.#recorder.finish(this.#publicWires);
+    return this.#recorder.finish();
   }
 
   /** a · b + addend on a new wire. */

@@ -1,7 +1,7 @@
-// A verifier pays for each public signal, so small values share one. The signals of a circuit are its
-// packed values, then one for the context.
+// A verifier pays for each public signal, and a commitment for each element, so small values share one.
 
 import type { Builder } from "./builder";
+import type { Element } from "./elements";
 import { bitLength, capacity, type Field } from "./field";
 import { contains, type Int, powerOfTwo } from "./int";
 import { sizeOf, type TensorSpec } from "./signature";
@@ -39,6 +39,32 @@ export function packingOf(field: Field, specs: readonly TensorSpec[]): Packing[]
 
 /** Makes the values public, packed, and after them the context, which is the circuit's last input. */
 export function publish(builder: Builder, specs: readonly TensorSpec[], values: readonly Int[]): void {
+  publishPacked(builder, specs, values);
+  builder.publishInput();
+}
+
+/** Makes the values the next public signals. */
+export function publishPacked(builder: Builder, specs: readonly TensorSpec[], values: readonly Int[]): void {
+  for (const { parts, weights } of wordsOf(builder, specs, values)) builder.publish(parts, weights);
+}
+
+/** What `pack` gives, in a circuit. Free for values that are known to be in range. */
+export function packElements(
+  builder: Builder,
+  specs: readonly TensorSpec[],
+  values: readonly Int[],
+): Element[] {
+  return Array.from(wordsOf(builder, specs, values), ({ parts, weights }) =>
+    builder.elements.combine(parts, weights),
+  );
+}
+
+/** Holds each value to its range, or it could carry into its neighbour's bits. */
+function* wordsOf(
+  builder: Builder,
+  specs: readonly TensorSpec[],
+  values: readonly Int[],
+): Generator<{ parts: Int[]; weights: bigint[] }> {
   const packings = packingOf(builder.field, specs);
   if (values.length !== valueCount(packings)) {
     throw new RangeError(`The tensors hold ${valueCount(packings)} values, not ${values.length}`);
@@ -47,13 +73,9 @@ export function publish(builder: Builder, specs: readonly TensorSpec[], values: 
     const { spec, width } = packing;
     for (const group of groupsOf(packing, values)) {
       const parts = group.map((value) => builder.scale(builder.assertWithin(value, spec), 1n, -spec.min));
-      builder.publish(
-        parts,
-        parts.map((_, i) => powerOfTwo(i * width)),
-      );
+      yield { parts, weights: parts.map((_, i) => powerOfTwo(i * width)) };
     }
   }
-  builder.publishInput();
 }
 
 /** The signals that carry these values, or undefined if there are none: a wrong count, or out of bounds. */

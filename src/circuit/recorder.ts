@@ -15,6 +15,9 @@ const MAX_REMEMBERED = 2 ** 22;
 
 /** Writes wires, sums, constraints and steps into typed arrays. It knows nothing of what they mean. */
 export class Recorder {
+  readonly publicWires: number[] = [];
+  /** Private wires that the prover reads back. */
+  readonly retainedWires: number[] = [];
   readonly #numbers: bigint[] = [];
   readonly #numberIds = new Map<string | number, number>();
   readonly #wireBounds = new Uint32List();
@@ -98,15 +101,15 @@ export class Recorder {
   }
 
   /**
-   * Ends the recording, and moves the public wires to the front, where Groth16 wants them. A public
-   * wire must stand alone in any sum that has it, or that sum's wires would no longer rise.
+   * Ends the recording, and moves the public wires to the front, where Groth16 wants them, and the
+   * retained ones after them. Each must stand alone in any sum that has it, or that sum's wires would no longer rise.
    */
-  finish(publicWires: readonly number[]): Circuit {
+  finish(): Circuit {
     this.#assertOpen();
     this.#finished = true;
     const moved = new Uint32Array(this.wireCount);
-    publicWires.forEach((wire, i) => (moved[wire] = i + 1));
-    let next = publicWires.length + 1;
+    let next = 1;
+    for (const wire of [...this.publicWires, ...this.retainedWires]) moved[wire] = next++;
     for (let wire = 1; wire < moved.length; wire++) moved[wire] ||= next++;
 
     const steps = this.#steps.view();
@@ -128,7 +131,7 @@ export class Recorder {
     return {
       field: this.field,
       wireCount: moved.length,
-      publicCount: publicWires.length,
+      publicCount: this.publicWires.length,
       inputCount: this.#inputCount,
       coefficients,
       sumStarts: this.#sumStarts.view(),
