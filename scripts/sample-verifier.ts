@@ -19,7 +19,7 @@ async function main(file: string): Promise<void> {
     programName: "sample",
     programId: `0x${"5a".repeat(32)}`,
     verifyingKey,
-    outputs: [spec],
+    signature: { inputs: [], outputs: [spec] },
     setup: "development",
   });
   await writeFile(file, source);

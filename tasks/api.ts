@@ -2,10 +2,11 @@
 // its task prints with `--json`, and throws a LemmaError where the task would fail.
 
 import type { CurveName } from "../src/circuit/field";
+import type { Visibility } from "../src/programs/model/visibility";
 import type { Accuracy } from "../src/receipt/accuracy";
 import type { Outputs } from "../src/receipt/outputs";
 import type { Layer } from "../src/receipt/program";
-import type { Receipt } from "../src/receipt/receipt";
+import type { Commitments, Receipt } from "../src/receipt/receipt";
 import type { Reporter } from "../src/support/reporter";
 
 type Hex = `0x${string}`;
@@ -30,6 +31,8 @@ export interface ProgramUserConfig {
   calibration?: string;
   /** How far an output may be from the float model's, as a share of its largest value. Default: 0.01. */
   tolerance?: number;
+  /** Default: private inputs, fixed weights and public outputs. */
+  visibility?: Visibility;
   /** Default: `bn254`. */
   curve?: CurveName;
 }
@@ -37,7 +40,7 @@ export interface ProgramUserConfig {
 export interface Lemma {
   /** Describes the circuit layer by layer, and estimates its costs. Makes no key. */
   inspect(options: ProgramOptions): Promise<InspectResult>;
-  /** The outputs that a proof would carry. Makes no key. */
+  /** The outputs that a proof would carry, or commit to. Makes no key. */
   run(options: RunOptions): Promise<RunResult>;
   /** Measures the circuit's error against the float model. Makes no key. */
   accuracy(options: AccuracyOptions): Promise<AccuracyResult>;
@@ -45,6 +48,8 @@ export interface Lemma {
   setup(options: ProgramOptions): Promise<SetupResult>;
   /** Writes the Solidity verifier of the program's key. */
   verifier(options: ProgramOptions): Promise<VerifierResult>;
+  /** Commits to the committed inputs ahead of a proof, and writes their opening. */
+  commit(options: CommitOptions): Promise<CommitResult>;
   /**
    * Proves one run.
    *
@@ -91,12 +96,20 @@ export interface AccuracyOptions extends Omit<ProgramOptions, "input"> {
   data: string;
 }
 
+export interface CommitOptions extends ProgramOptions {
+  input: string | object;
+  /** Where to write the opening. The file must not exist. */
+  out: string;
+}
+
 export interface ProveOptions extends ProgramOptions {
   input: string | object;
-  /** Where to write the receipt. Without it, no file is written. */
+  /** Where to write the receipt. Needed only if the proof makes new commitments, whose opening goes beside it. */
   out?: string;
   /** Up to 32 bytes of hex, such as an address, or a whole number. Default: zero. */
   context?: string | bigint | number;
+  /** The path of an earlier opening. The proof is then on the same commitments to the inputs. */
+  opening?: string;
 }
 
 export type VerifyOptions = CommonOptions &
@@ -105,6 +118,8 @@ export type VerifyOptions = CommonOptions &
         receipt: string | Receipt;
         /** The folder of the key to check against. Default: the project's key with the receipt's id. */
         key?: string;
+        /** The path of an opening, which must then be of the receipt's commitments. */
+        opening?: string;
       }
     | { proof: string; key: string; public: string }
   );
@@ -132,6 +147,9 @@ export interface InspectResult {
   curve: CurveName;
   inputs: TensorSummary[];
   outputs: TensorSummary[];
+  weights: "fixed" | "private";
+  /** Present if this describes a stored key with private weights. */
+  weightsCommitment?: Hex;
   layers: readonly Layer[];
   constraints: number;
   /** The size of the proving key: an estimate until it is made. */
@@ -147,6 +165,7 @@ export interface TensorSummary {
   fractionBits: number;
   min: number | string;
   max: number | string;
+  visibility: "private" | "public" | "committed";
 }
 
 export interface RunResult {
@@ -170,6 +189,8 @@ export interface SetupResult {
   curve: CurveName;
   constraints: number;
   setup: "development";
+  /** Present if the weights are private. */
+  weightsCommitment?: Hex;
   /** The key's folder. */
   path: string;
   /** False if the key was there already. */
@@ -183,14 +204,25 @@ export interface VerifierResult {
   path: string;
 }
 
+export interface CommitResult {
+  program: string;
+  id: Hex;
+  commitments: Commitments;
+  /** Where the opening was written. */
+  opening: string;
+}
+
 export interface ProveResult {
   program: string;
   id: Hex;
+  /** The public ones. */
   outputs: Outputs;
   constraints: number;
   receipt: Receipt;
   /** Where the receipt was written, if it was. */
   path?: string;
+  /** The path of the opening of the receipt's commitments, if it has any. */
+  opening?: string;
 }
 
 export interface VerifyResult {
@@ -202,8 +234,13 @@ export interface VerifyResult {
   program?: string;
   id?: Hex;
   setup?: "development";
+  inputs?: Outputs;
   outputs?: Outputs;
+  commitments?: Commitments;
+  weightsCommitment?: Hex;
   context?: Hex;
+  /** The committed values that the opening shows, if one was given. */
+  opened?: { inputs?: Outputs; outputs?: Outputs };
 }
 
 export interface DeployResult {

@@ -1,6 +1,7 @@
 import path from "node:path";
 import { CURVE_NAMES, type CurveName } from "../src/circuit/field";
 import { verifierName } from "../src/groth16/solidity/names";
+import { VISIBILITIES, type Visibility } from "../src/programs/model/visibility";
 import { programNameSchema } from "../src/receipt/names";
 import { LemmaError, quote } from "../src/support/errors";
 import type { Range } from "./api";
@@ -20,6 +21,7 @@ export interface ProgramSettings {
   readonly range?: Range | Record<string, Range>;
   readonly calibration?: string;
   readonly tolerance?: number;
+  readonly visibility?: Visibility;
   readonly curve: CurveName;
 }
 
@@ -82,11 +84,12 @@ function toleranceAt(key: string, value: unknown): number {
 }
 
 function programAt(key: string, value: unknown, root: string): ProgramSettings {
-  const { model, range, calibration, tolerance, curve } = objectAt(key, value, [
+  const { model, range, calibration, tolerance, visibility, curve } = objectAt(key, value, [
     "model",
     "range",
     "calibration",
     "tolerance",
+    "visibility",
     "curve",
   ]);
   return {
@@ -94,8 +97,35 @@ function programAt(key: string, value: unknown, root: string): ProgramSettings {
     range: range === undefined ? undefined : rangesAt(`${key}.range`, range),
     calibration: calibration === undefined ? undefined : pathAt(`${key}.calibration`, calibration, root),
     tolerance: tolerance === undefined ? undefined : toleranceAt(`${key}.tolerance`, tolerance),
+    visibility: visibility === undefined ? undefined : visibilityAt(`${key}.visibility`, visibility),
     curve: curveAt(`${key}.curve`, curve ?? DEFAULT_CURVE),
   };
+}
+
+function visibilityAt(key: string, value: unknown): Visibility {
+  const {
+    inputs = "private",
+    weights = "fixed",
+    outputs = "public",
+  } = objectAt(key, value, Object.keys(VISIBILITIES));
+  return {
+    inputs: isObject(inputs)
+      ? Object.fromEntries(
+          Object.entries(inputs).map(([name, each]) => [
+            name,
+            choiceAt(`${key}.inputs[${quote(name)}]`, each, VISIBILITIES.inputs),
+          ]),
+        )
+      : choiceAt(`${key}.inputs`, inputs, VISIBILITIES.inputs),
+    weights: choiceAt(`${key}.weights`, weights, VISIBILITIES.weights),
+    outputs: choiceAt(`${key}.outputs`, outputs, VISIBILITIES.outputs),
+  };
+}
+
+function choiceAt<T extends string>(key: string, value: unknown, choices: readonly T[]): T {
+  const choice = choices.find((each) => each === value);
+  if (choice !== undefined) return choice;
+  throw invalid(key, "is not one of its choices", suggest(typeof value === "string" ? value : "", choices));
 }
 
 function rangesAt(key: string, value: unknown): Range | Record<string, Range> {

@@ -6,6 +6,8 @@ import { encodeInput } from "../src/inputs/encode";
 import { parseContext } from "../src/receipt/context";
 import { assertSatisfied, execute } from "../src/receipt/execution";
 import { checkedProvingKey, loadCircuit, PROVING_KEY_FILE, VERIFYING_KEY_FILE } from "../src/receipt/key";
+import { writeSecret } from "../src/receipt/secret-file";
+import { loadWeights } from "../src/receipt/weights";
 import { LemmaError } from "../src/support/errors";
 import { writeFile } from "../src/support/files";
 import type { ExportOptions, ExportResult } from "./api";
@@ -34,18 +36,24 @@ export async function perform(project: Project, options: ExportOptions): Promise
   ]);
   if (input !== undefined) {
     const { signature } = key;
+    const weights = await loadWeights(key);
     const inputs = encodeInput(signature.inputs, input, reporter);
-    const { assignment } = execute({ circuit, signature }, inputs, parseContext());
+    const { assignment } = execute({ circuit, signature, weights }, inputs, parseContext());
     assertSatisfied(assignment);
     contents.set(WITNESS_FILE, encodeWtns(circuit.field, assignment.toBytes()));
-    reporter.note(`${WITNESS_FILE} holds the private input.`);
+    reporter.note(
+      `${WITNESS_FILE} holds the private input${weights ? ", the private weights and their salt" : ""}.`,
+    );
   } else if (existsSync(path.join(out, WITNESS_FILE))) {
     reporter.note(
       `The ${WITNESS_FILE} in that folder is from an earlier export. Pass --input to replace it.`,
     );
   }
 
-  for (const [name, content] of contents) await writeFile(path.join(out, name), content);
+  for (const [name, content] of contents) {
+    const file = path.join(out, name);
+    await (name === WITNESS_FILE ? writeSecret(file, content, { replace: true }) : writeFile(file, content));
+  }
   return {
     program: key.program,
     id: key.id,

@@ -10,7 +10,7 @@ import { perform } from "./perform";
 
 export type * from "./api";
 export type { Outputs } from "../src/receipt/outputs";
-export type { Receipt } from "../src/receipt/receipt";
+export type { Commitments, Receipt } from "../src/receipt/receipt";
 export type { Reporter } from "../src/support/reporter";
 export { LemmaError } from "../src/support/errors";
 
@@ -33,6 +33,7 @@ extendEnvironment((hre) => {
     accuracy: (options) => perform(hre, "accuracy", options),
     setup: (options) => perform(hre, "setup", options),
     verifier: (options) => perform(hre, "verifier", options),
+    commit: (options) => perform(hre, "commit", options),
     prove: (options) => perform(hre, "prove", options),
     verify: (options) => perform(hre, "verify", options),
     deploy: (options) => perform(hre, "deploy", options),

@@ -1,6 +1,7 @@
 import fs from "node:fs/promises";
 import { constraintCount } from "../src/circuit/constraint-system";
 import type { TensorSpec } from "../src/circuit/signature";
+import { type Side, visibilityOf } from "../src/circuit/statement";
 import { estimateVerifyGas } from "../src/groth16/solidity/gas";
 import { checkedProvingKey, type Key } from "../src/receipt/key";
 import { estimateKeyBytes } from "../src/receipt/key-size";
@@ -33,13 +34,13 @@ export function describe(result: InspectResult): string[] {
   const { program, id, curve, inputs, outputs, layers, constraints, keyBytes, verifyGas } = result;
   const edge = (
     role: string,
-    { name, type, shape, fractionBits, min, max }: TensorSummary,
+    { name, type, shape, fractionBits, min, max, visibility }: TensorSummary,
   ): (string | number)[] => {
-    return [role, shown(name), type, `[${shape.join(", ")}]`, fractionBits, `${min} to ${max}`];
+    return [role, shown(name), visibility, type, `[${shape.join(", ")}]`, fractionBits, `${min} to ${max}`];
   };
   return [
     ...table(
-      ["", "Name", "Type", "Shape", "Fraction bits", "Range"],
+      ["", "Name", "Visibility", "Type", "Shape", "Fraction bits", "Range"],
       [...inputs.map((input) => edge("input", input)), ...outputs.map((output) => edge("output", output))],
     ),
     "",
@@ -54,6 +55,7 @@ export function describe(result: InspectResult): string[] {
       program,
       id,
       curve,
+      weights: [result.weights, result.weightsCommitment].filter(Boolean).join(", committed to as "),
       constraints,
       "proving key": `${id === undefined ? "about " : ""}${megabytes(keyBytes)}`,
       "gas to verify":
@@ -70,6 +72,7 @@ async function inspectKey(key: Key): Promise<InspectResult> {
     program: key.program,
     id: key.id,
     ...summarise(key),
+    ...(key.weightsCommitment && { weightsCommitment: key.weightsCommitment }),
     constraints: key.constraints,
     keyBytes: size,
   };
@@ -77,17 +80,25 @@ async function inspectKey(key: Key): Promise<InspectResult> {
 
 function summarise({
   curve,
-  signature: { inputs, outputs },
+  signature,
   layers,
 }: Pick<CompiledProgram, "curve" | "signature" | "layers">): Omit<
   InspectResult,
   "program" | "constraints" | "keyBytes"
 > {
-  const gas = hasVerifier(curve) && { verifyGas: estimateVerifyGas(curve, outputs) };
-  return { curve, inputs: inputs.map(summaryOf), outputs: outputs.map(summaryOf), layers, ...gas };
+  const gas = hasVerifier(curve) && { verifyGas: estimateVerifyGas(curve, signature) };
+  return {
+    curve,
+    inputs: signature.inputs.map((spec) => summaryOf(spec, "inputs")),
+    outputs: signature.outputs.map((spec) => summaryOf(spec, "outputs")),
+    weights: signature.weights ? "private" : "fixed",
+    layers,
+    ...gas,
+  };
 }
 
-function summaryOf({ name, type, shape, fractionBits, min, max }: TensorSpec): TensorSummary {
+function summaryOf(spec: TensorSpec, side: Side): TensorSummary {
+  const { name, type, shape, fractionBits, min, max } = spec;
   return {
     name,
     type,
@@ -95,6 +106,7 @@ function summaryOf({ name, type, shape, fractionBits, min, max }: TensorSpec): T
     fractionBits,
     min: toValue(min, fractionBits),
     max: toValue(max, fractionBits),
+    visibility: visibilityOf(spec, side),
   };
 }
 

@@ -6,6 +6,7 @@ import type { Input } from "../src/inputs/input";
 import { loadInput } from "../src/inputs/load";
 import type { Key } from "../src/receipt/key";
 import { KeyStore } from "../src/receipt/key-store";
+import { WEIGHTS_FILE } from "../src/receipt/weights";
 import { LemmaError } from "../src/support/errors";
 import { silentReporter } from "../src/support/reporter";
 import type { ProgramOptions } from "./api";
@@ -62,6 +63,8 @@ async function makeKey(
 
   const key = await store.create({ program: program.name, kind: program.kind, origin }, compiled, reporter);
   reporter.note(`Made the key ${key.id}. It is a development key: one party made it.`);
+  if (key.weightsCommitment !== undefined)
+    reporter.note(`Its ${WEIGHTS_FILE} holds the private weights. Leave it out when you share the folder.`);
   if (older.length > 0) {
     reporter.note(
       "Older keys are kept beside it. Verifiers that are already deployed belong to those, and refuse the new key's proofs.",

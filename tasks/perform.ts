@@ -21,6 +21,7 @@ export const loadTask: { [Name in TaskName]: () => Promise<Task<Name>> } = {
   accuracy: () => import("./accuracy"),
   setup: () => import("./setup"),
   verifier: () => import("./verifier"),
+  commit: () => import("./commit"),
   prove: () => import("./prove"),
   verify: () => import("./verify"),
   deploy: () => import("./deploy"),

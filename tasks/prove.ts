@@ -1,39 +1,68 @@
 import { statSync } from "node:fs";
 import path from "node:path";
+import { committedSpecs } from "../src/circuit/statement";
 import { encodeInput } from "../src/inputs/encode";
 import { parseContext } from "../src/receipt/context";
+import { loadOpening, saltsOf, saveOpening } from "../src/receipt/opening";
 import { proveRun } from "../src/receipt/prove";
 import { saveReceipt } from "../src/receipt/receipt";
 import { LemmaError, quote } from "../src/support/errors";
 import type { ProveOptions, ProveResult } from "./api";
 import { keyForRun, requiredInput } from "./keys";
+import { assertIsNoOpening, newOpeningFile, openingBeside } from "./openings";
 import { assertHoldsNoKey, isWithin } from "./paths";
 import type { Project } from "./project";
 import { resolveTarget } from "./target";
-import { fields, outputLines, shownPath } from "./terminal/format";
+import { claimLines, fields, shownPath } from "./terminal/format";
 
 export async function perform(project: Project, options: ProveOptions): Promise<ProveResult> {
   const { reporter } = project;
   const context = parseContext(options.context);
   const out = options.out === undefined ? undefined : checkedOut(project, options.out, options);
+  if (out !== undefined) await assertIsNoOpening(out);
   const target = await resolveTarget(project, options);
   const input = await requiredInput(options);
+  const earlier = options.opening === undefined ? undefined : await loadOpening(options.opening);
 
   const key = await keyForRun(project, target, input);
-  const receipt = await proveRun(key, encodeInput(key.signature.inputs, input, reporter), context, reporter);
+  const inputs = encodeInput(key.signature.inputs, input, reporter);
+  const salts = earlier && saltsOf(key, earlier, inputs);
+  const commitsAnew = committedSpecs(key.signature).some(({ side }) => side === "outputs" || !salts);
+  const openingFile = commitsAnew ? openingFor(project, out) : undefined;
+
+  const { receipt, opening } = await proveRun(key, inputs, context, reporter, salts);
+  // First, since a receipt whose opening is lost can never be opened.
+  if (openingFile !== undefined) await saveOpening(openingFile, opening);
+  if (out !== undefined) await saveReceipt(out, receipt);
   const { program, id, outputs } = receipt;
-  const result = { program, id, outputs, constraints: key.constraints, receipt };
-  if (out === undefined) return result;
-  await saveReceipt(out, receipt);
-  return { ...result, path: out };
+  const openedBy = openingFile ?? (options.opening && path.resolve(options.opening));
+  return {
+    program,
+    id,
+    outputs,
+    constraints: key.constraints,
+    receipt,
+    ...(out && { path: out }),
+    ...(openedBy && { opening: openedBy }),
+  };
 }
 
-export function describe({ program, id, outputs, constraints, receipt, path }: ProveResult): string[] {
+export function describe({ program, id, constraints, receipt, path, opening }: ProveResult): string[] {
   const { seal, context } = receipt;
+  const files = { receipt: path && shownPath(path), opening: opening && `${shownPath(opening)} (secret)` };
   return [
-    ...fields({ program, id, seal: seal.type, constraints, context, receipt: path && shownPath(path) }),
-    ...outputLines(outputs),
+    ...fields({ program, id, seal: seal.type, constraints, context, ...files }),
+    ...claimLines(receipt),
   ];
+}
+
+/** An opening goes only to a file, since a result may be logged. */
+function openingFor(project: Project, out: string | undefined): string {
+  if (out !== undefined) return newOpeningFile(project, openingBeside(out));
+  throw new LemmaError(
+    "This proof makes new commitments, and their opening would be lost.",
+    "Give `out`, the receipt's file. The opening is written beside it.",
+  );
 }
 
 /** A slip of the hand must not cost the user a proof's time, or a file that the proof is made from. */

@@ -2,10 +2,9 @@ import { constraintCount } from "../src/circuit/constraint-system";
 import { encodeInput } from "../src/inputs/encode";
 import type { Input } from "../src/inputs/input";
 import { parseContext } from "../src/receipt/context";
-import { assertSatisfied, execute } from "../src/receipt/execution";
-import { type Key, loadCircuit } from "../src/receipt/key";
+import { assertSatisfied, execute, loadRunnable, type Runnable } from "../src/receipt/execution";
+import type { Key } from "../src/receipt/key";
 import { toOutputs } from "../src/receipt/outputs";
-import type { CompiledProgram } from "../src/receipt/program";
 import type { RunOptions, RunResult } from "./api";
 import { findKey, requiredInput } from "./keys";
 import type { Project } from "./project";
@@ -17,9 +16,7 @@ export async function perform(project: Project, options: RunOptions): Promise<Ru
   const target = await resolveTarget(project, options);
   const input: Input = await requiredInput(options);
 
-  const runCircuit = (
-    compiled: Pick<CompiledProgram, "circuit" | "signature">,
-  ): Omit<RunResult, "program"> => {
+  const runCircuit = (compiled: Runnable): Omit<RunResult, "program"> => {
     const inputs = encodeInput(compiled.signature.inputs, input, reporter);
     const { assignment, outputs } = execute(compiled, inputs, parseContext());
     if (!options.check) return { outputs };
@@ -27,8 +24,7 @@ export async function perform(project: Project, options: RunOptions): Promise<Ru
     return { outputs, constraints: constraintCount(compiled.circuit) };
   };
   const runKey = async (key: Key): Promise<RunResult> => {
-    const { program, id, signature } = key;
-    return { program, id, ...runCircuit({ circuit: await loadCircuit(key), signature }) };
+    return { program: key.program, id: key.id, ...runCircuit(await loadRunnable(key)) };
   };
 
   if ("key" in target) return runKey(target.key);

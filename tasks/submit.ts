@@ -1,10 +1,11 @@
 import { type Connection, transact, withConnection } from "../src/chain/connection";
 import { deployVerifier, findDeployment } from "../src/chain/deploy";
 import { type Claim, encodeVerify, simulateVerify } from "../src/chain/verifier-contract";
+import { claimOf } from "../src/receipt/check";
 import type { Key } from "../src/receipt/key";
 import { KeyStore } from "../src/receipt/key-store";
 import type { Hex } from "../src/receipt/names";
-import { fromOutputs, InvalidReceiptError } from "../src/receipt/outputs";
+import { InvalidReceiptError } from "../src/receipt/outputs";
 import { loadReceipt, type Receipt } from "../src/receipt/receipt";
 import { LemmaError, quote } from "../src/support/errors";
 import type { SubmitOptions, SubmitResult } from "./api";
@@ -61,15 +62,11 @@ export function describe({ network, transactions }: SubmitResult): string[] {
 
 async function prepare({ config }: Project, source: string | Receipt, index: number): Promise<Submission> {
   const label = typeof source === "string" ? `The receipt ${quote(source)}` : `Receipt ${index + 1}`;
-  const { program, id, outputs, context, seal } = await loadReceipt(source);
-  const key = await new KeyStore(config.keys).open(program, id);
+  const receipt = await loadReceipt(source);
+  const key = await new KeyStore(config.keys).open(receipt.program, receipt.id);
   assertHasVerifier({ key });
   try {
-    return {
-      label,
-      key,
-      claim: { proof: seal.proof, outputs: fromOutputs(key.signature.outputs, outputs), context },
-    };
+    return { label, key, claim: claimOf(key, receipt) };
   } catch (error) {
     throw error instanceof InvalidReceiptError ? refused(label, error.reason) : error;
   }

@@ -2,8 +2,9 @@
 
 import { existsSync, statSync } from "node:fs";
 import path from "node:path";
+import { visibilitySettings } from "../src/programs/model/visibility";
 import type { Key } from "../src/receipt/key";
-import { KeyStore } from "../src/receipt/key-store";
+import { agreesWith, KeyStore } from "../src/receipt/key-store";
 import { MANIFEST_FILE } from "../src/receipt/manifest";
 import type { Program } from "../src/receipt/program";
 import type { CurveName } from "../src/circuit/field";
@@ -56,7 +57,7 @@ export async function resolveTarget(project: Project, options: ProgramOptions): 
     (file) => file !== undefined && !existsSync(file),
   );
   if (missing !== undefined && !overridden) {
-    const key = await keyLeftBy(project, { name, origin, curve: settings.curve }, missing);
+    const key = await keyLeftBy(project, { name, origin, settings }, missing);
     if (key !== undefined) return { key };
   }
   if (configured === undefined) assertIsFile(program, [...config.programs.keys()]);
@@ -68,11 +69,13 @@ export async function resolveTarget(project: Project, options: ProgramOptions): 
 /** With a file gone, nothing says which of several keys is the current one, so there must be just one. */
 async function keyLeftBy(
   { config, reporter }: Project,
-  { name, origin, curve }: { name: string; origin: string; curve: CurveName },
+  { name, origin, settings }: { name: string; origin: string; settings: ProgramSettings },
   missing: string,
 ): Promise<Key | undefined> {
   const store = new KeyStore(config.keys);
-  const keys = (await store.list(name)).filter((key) => key.origin === origin && key.curve === curve);
+  // A key with another visibility could publish what the user now means to hide.
+  const required = { curve: settings.curve, ...visibilitySettings(settings.visibility) };
+  const keys = (await store.list(name)).filter((key) => key.origin === origin && agreesWith(key, required));
   if (keys.length === 0) return undefined;
   if (keys.length > 1) {
     throw new LemmaError(

@@ -37,7 +37,8 @@ export async function sourceOf(key: Key): Promise<string> {
     programName: key.program,
     programId: key.id,
     verifyingKey: key.verifyingKey,
-    outputs: key.signature.outputs,
+    signature: key.signature,
+    weightsCommitment: key.weightsCommitment,
     setup: key.setup,
   });
 }

@@ -4,12 +4,13 @@ import { parseVerifyingKey } from "../src/groth16/verifying-key";
 import { faultOf } from "../src/receipt/check";
 import { readJson } from "../src/receipt/json-file";
 import { KeyStore } from "../src/receipt/key-store";
+import { faultOfOpening, loadOpening, valuesIn } from "../src/receipt/opening";
 import { loadReceipt } from "../src/receipt/receipt";
 import { LemmaError, quote } from "../src/support/errors";
 import type { VerifyOptions, VerifyResult } from "./api";
 import { isKeyFolder } from "./paths";
 import type { Project } from "./project";
-import { fields, outputLines } from "./terminal/format";
+import { claimLines, fields, outputLines } from "./terminal/format";
 
 const seal = "groth16";
 
@@ -26,17 +27,43 @@ export async function perform({ config }: Project, options: VerifyOptions): Prom
   const key = await (options.key === undefined
     ? store.open(receipt.program, receipt.id)
     : store.openFolder(options.key));
-  const reason = await faultOf(key, receipt);
+  const opening = options.opening === undefined ? undefined : await loadOpening(options.opening);
+  const { inputs, outputs, commitments, context } = receipt;
+  const reason =
+    (await faultOf(key, receipt)) ?? (opening && faultOfOpening(key, commitments ?? {}, opening));
   if (reason !== undefined) return { valid: false, seal, reason };
-  const { program, id, setup } = key;
-  return { valid: true, seal, program, id, setup, outputs: receipt.outputs, context: receipt.context };
+  const { program, id, setup, weightsCommitment } = key;
+  return {
+    valid: true,
+    seal,
+    program,
+    id,
+    setup,
+    ...(inputs && { inputs }),
+    outputs,
+    ...(commitments && { commitments }),
+    ...(weightsCommitment && { weightsCommitment }),
+    context,
+    ...(opening && { opened: valuesIn(opening) }),
+  };
 }
 
-export function describe({ valid, program, id, setup, context, outputs }: VerifyResult): string[] {
+export function describe(result: VerifyResult): string[] {
+  const { valid, program, id, setup, weightsCommitment, context, opened } = result;
   const trust = setup && `${setup} (one party made the key)`;
   return [
-    ...fields({ valid: valid ? "yes" : "no", program, id, seal, setup: trust, context }),
-    ...(outputs ? outputLines(outputs) : []),
+    ...fields({
+      valid: valid ? "yes" : "no",
+      program,
+      id,
+      seal,
+      setup: trust,
+      weights: weightsCommitment,
+      context,
+    }),
+    ...claimLines(result),
+    ...outputLines(opened?.inputs ?? {}, "opened inputs"),
+    ...outputLines(opened?.outputs ?? {}, "opened outputs"),
   ];
 }
 

@@ -6,10 +6,15 @@ import { causesOf, type Connection } from "./connection";
 
 const ABI = parseAbi([
   "function verify(bytes proof, int256[] outputs, bytes32 context) view",
+  "function verifyRun(bytes proof, int256[] inputs, int256[] outputs, bytes32[] commitments, bytes32 context) view",
   "function programId() view returns (bytes32)",
   "error LemmaWrongProofLength(uint256 length)",
   "error LemmaWrongOutputCount(uint256 count, uint256 expected)",
   "error LemmaOutputOutOfRange(uint256 index, int256 value)",
+  "error LemmaWrongInputCount(uint256 count, uint256 expected)",
+  "error LemmaInputOutOfRange(uint256 index, int256 value)",
+  "error LemmaWrongCommitmentCount(uint256 count, uint256 expected)",
+  "error LemmaCommitmentOutOfRange(uint256 index, bytes32 value)",
   "error LemmaInvalidProof()",
   "error LemmaPrecompileFailed(uint256 precompile)",
 ]);
@@ -17,12 +22,20 @@ const ABI = parseAbi([
 /** What a verifier is asked to accept. */
 export interface Claim {
   readonly proof: Hex;
+  readonly inputs: readonly bigint[];
   readonly outputs: readonly bigint[];
+  readonly commitments: readonly Hex[];
   readonly context: Hex;
 }
 
-export function encodeVerify({ proof, outputs, context }: Claim): Hex {
-  return encodeFunctionData({ abi: ABI, functionName: "verify", args: [proof, outputs, context] });
+export function encodeVerify({ proof, inputs, outputs, commitments, context }: Claim): Hex {
+  return inputs.length + commitments.length === 0
+    ? encodeFunctionData({ abi: ABI, functionName: "verify", args: [proof, outputs, context] })
+    : encodeFunctionData({
+        abi: ABI,
+        functionName: "verifyRun",
+        args: [proof, inputs, outputs, commitments, context],
+      });
 }
 
 /** A call to an address with no code succeeds, so nothing may be sent to a verifier before this holds. */
@@ -72,13 +85,21 @@ function explain(data: Hex): string {
     const error = decodeErrorResult({ abi: ABI, data });
     switch (error.errorName) {
       case "LemmaInvalidProof":
-        return "the proof does not hold for these outputs and this context";
+        return "the proof does not hold for these values and this context";
       case "LemmaWrongProofLength":
         return `the proof has the wrong length, ${error.args[0]} bytes`;
       case "LemmaWrongOutputCount":
         return `there are ${error.args[0]} output values, not ${error.args[1]}`;
       case "LemmaOutputOutOfRange":
         return `output value ${error.args[0]} is outside the program's range`;
+      case "LemmaWrongInputCount":
+        return `there are ${error.args[0]} public input values, not ${error.args[1]}`;
+      case "LemmaInputOutOfRange":
+        return `input value ${error.args[0]} is outside the program's range`;
+      case "LemmaWrongCommitmentCount":
+        return `there are ${error.args[0]} commitments, not ${error.args[1]}`;
+      case "LemmaCommitmentOutOfRange":
+        return `commitment ${error.args[0]} is not below the field's order`;
       case "LemmaPrecompileFailed":
         return `precompile ${error.args[0]} failed: the chain lacks it, or the call had too little gas`;
     }

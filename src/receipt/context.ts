@@ -1,5 +1,5 @@
 import { LemmaError, quote } from "../support/errors";
-import type { Hex } from "./names";
+import { type Hex, toBytes32 } from "./names";
 
 /** The 32 bytes that a user's context stands for. Padded on the left, as Solidity widens a number. */
 export function parseContext(context: string | bigint | number = 0n): Hex {
@@ -11,5 +11,5 @@ export function parseContext(context: string | bigint | number = 0n): Hex {
       "Give 0x and up to 64 hex digits, such as an address. Hash anything longer.",
     );
   }
-  return `0x${BigInt(text).toString(16).padStart(64, "0")}`;
+  return toBytes32(BigInt(text));
 }

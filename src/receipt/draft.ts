@@ -5,6 +5,7 @@ import fs from "node:fs/promises";
 import os from "node:os";
 import path from "node:path";
 import { LemmaError, messageOf, quote } from "../support/errors";
+import { SECRET_MODE } from "./secret-file";
 
 const HOST = createHash("sha256").update(os.hostname()).digest("hex").slice(0, 8);
 const DRAFT = /^\.draft-([0-9a-f]{8})-(\d+)-[0-9a-f]{12}$/;
@@ -14,12 +15,16 @@ const ABANDONED_AFTER_MS = 24 * 60 * 60 * 1000;
 export async function writeFolder(
   folder: string,
   files: Record<string, string | Iterable<Uint8Array>>,
+  secrets: Record<string, string> = {},
 ): Promise<void> {
   const draft = draftIn(path.dirname(folder));
   try {
     await fs.mkdir(draft, { recursive: true });
     for (const [name, content] of Object.entries(files)) {
       await fs.writeFile(path.join(draft, name), content, { flush: true });
+    }
+    for (const [name, content] of Object.entries(secrets)) {
+      await fs.writeFile(path.join(draft, name), content, { flush: true, mode: SECRET_MODE });
     }
     await fs.rename(draft, folder);
   } catch (error) {

@@ -1,22 +1,78 @@
 import type { Assignment } from "../circuit/assignment";
-import type { Circuit } from "../circuit/circuit";
-import { unpack } from "../circuit/packing";
-import type { Signature } from "../circuit/signature";
+import { randomSalt } from "../circuit/commitment";
+import { tensorsOf } from "../circuit/signature";
+import { committedSpecs, publicSpecs, readStatement, type Side } from "../circuit/statement";
 import { solve } from "../circuit/witness";
 import { contextSignal } from "../groth16/solidity/context";
 import { LemmaError } from "../support/errors";
+import { type Key, loadCircuit } from "./key";
 import type { Hex } from "./names";
+import { bySide, commitmentsIn, openedOf, type Opening, type Salts } from "./opening";
 import { type Outputs, toOutputs } from "./outputs";
+import type { CompiledProgram } from "./program";
+import type { Receipt } from "./receipt";
+import { loadWeights } from "./weights";
 
-/** Runs a circuit on inputs that are already encoded. */
+export type Runnable = Pick<CompiledProgram, "circuit" | "signature" | "weights">;
+
+export interface Execution {
+  readonly assignment: Assignment;
+  /** All of them, committed ones too. */
+  readonly outputs: Outputs;
+  /** What a receipt may say. */
+  readonly shown: Pick<Receipt, "inputs" | "outputs" | "commitments">;
+  readonly opening: Opening;
+}
+
+export async function loadRunnable(key: Key): Promise<Runnable> {
+  return { weights: await loadWeights(key), circuit: await loadCircuit(key), signature: key.signature };
+}
+
+/** Runs a circuit on inputs that are already encoded. Each commitment with no salt given gets a new one. */
 export function execute(
-  { circuit, signature }: { circuit: Circuit; signature: Signature },
+  { circuit, signature, weights }: Runnable,
   inputs: readonly bigint[],
   context: Hex,
-): { assignment: Assignment; outputs: Outputs } {
-  const assignment = solve(circuit, [...inputs, contextSignal(context)]);
-  const values = unpack(circuit.field, signature.outputs, assignment.publicSignals());
-  return { assignment, outputs: toOutputs(signature.outputs, values) };
+  inputSalts?: Salts,
+): Execution {
+  const { field } = circuit;
+  const committed = committedSpecs(signature);
+  const salts = committed.map(
+    ({ side, spec }) => (side === "inputs" ? inputSalts?.get(spec.name) : undefined) ?? randomSalt(field),
+  );
+  if (weights) salts.push(weights.salt ?? randomSalt(field));
+  const assignment = solve(circuit, [
+    ...inputs,
+    ...(weights?.values ?? []),
+    ...salts,
+    contextSignal(context),
+  ]);
+
+  const { outputs, commitments } = readStatement(field, signature, assignment);
+  const tensors = {
+    inputs: tensorsOf(signature.inputs, inputs),
+    outputs: tensorsOf(signature.outputs, outputs),
+  };
+  const publicValues = (side: Side): Outputs => {
+    const specs = publicSpecs(signature, side);
+    return toOutputs(
+      specs,
+      specs.flatMap((spec) => tensors[side].get(spec)!),
+    );
+  };
+  const opening = bySide(
+    committed.map(({ side, spec }, i) => [
+      side,
+      spec.name,
+      openedOf(commitments[i], salts[i], spec, tensors[side].get(spec)!),
+    ]),
+  );
+  const shown = {
+    ...(publicSpecs(signature, "inputs").length > 0 && { inputs: publicValues("inputs") }),
+    outputs: publicValues("outputs"),
+    ...(committed.length > 0 && { commitments: commitmentsIn(opening) }),
+  };
+  return { assignment, outputs: toOutputs(signature.outputs, outputs), shown, opening };
 }
 
 export function assertSatisfied(assignment: Assignment): void {

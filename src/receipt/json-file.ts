@@ -5,7 +5,7 @@ import { readFile } from "../support/files";
 const MAX_BYTES = 2 ** 26;
 
 /** Reads JSON as editors and shells save it: UTF-8 or UTF-16, with or without a byte-order mark. */
-export async function readJson(file: string, role: string): Promise<unknown> {
+export async function readJson(file: string, role: string, { secret = false } = {}): Promise<unknown> {
   const bytes = await readFile(file, role, MAX_BYTES);
   const subject = `The ${role} ${quote(file)}`;
   const remedy = "Check that it is the right file, and that it was copied whole.";
@@ -15,7 +15,8 @@ export async function readJson(file: string, role: string): Promise<unknown> {
   try {
     json = JSON.parse(text);
   } catch (error) {
-    throw new LemmaError(`${subject} is not JSON: ${quote(messageOf(error))}.`, remedy);
+    // The parser's message quotes the text around the fault.
+    throw new LemmaError(`${subject} is not JSON${secret ? "" : `: ${quote(messageOf(error))}`}.`, remedy);
   }
   const repeated = repeatedKey(text);
   if (repeated === undefined) return json;

@@ -21,6 +21,7 @@ import {
 import { formatManifest, type Manifest, MANIFEST_FILE, MANIFEST_VERSION, readManifest } from "./manifest";
 import { bytes32Schema, type Hex, programNameSchema } from "./names";
 import type { CompiledProgram, Identity } from "./program";
+import { commitToWeights, sourceOfWeights, WEIGHTS_FILE } from "./weights";
 
 /** The keys in `<root>/<program>/<id>/`. It only ever adds to them. */
 export class KeyStore {
@@ -43,12 +44,13 @@ export class KeyStore {
 
   /** The newest key that was made from this source, and agrees with each stated setting. */
   async find(program: string, { source, settings }: Identity): Promise<Key | undefined> {
-    const match = (await this.list(program)).find(
-      ({ identity }) =>
-        identity.source === source &&
-        Object.entries(settings).every(([name, value]) => identity.settings[name] === value),
-    );
-    return match && this.open(program, match.id);
+    for (const manifest of await this.list(program)) {
+      if (!agreesWith(manifest, settings)) continue;
+      const folder = path.join(this.#folderOf(program), manifest.id);
+      const madeFrom = manifest.signature.weights ? await sourceOfWeights(folder) : manifest.identity.source;
+      if (madeFrom === source) return this.open(program, manifest.id);
+    }
+    return undefined;
   }
 
   async open(program: string, id: Hex): Promise<Key> {
@@ -73,36 +75,38 @@ export class KeyStore {
   /** Runs a development setup, and stores the result. */
   async create(
     source: Pick<Manifest, "program" | "kind" | "origin">,
-    { identity, curve, circuit, signature, layers }: CompiledProgram,
+    compiled: CompiledProgram,
     reporter: Reporter,
   ): Promise<Key> {
+    const { identity, curve, circuit, signature, layers } = compiled;
+    const weights = commitToWeights(compiled);
     const parent = this.#folderOf(source.program);
     await removeStaleDrafts(parent);
     const { developmentSetup } = await import("../groth16/setup");
     const { zkey, verifyingKey } = await developmentSetup(curve, circuit, reporter);
 
     const circuitChunks = encodeCircuit(circuit);
-    const circuitHash = sha256(circuitChunks);
+    const meaning = { circuitHash: sha256(circuitChunks), signature, weightsCommitment: weights?.commitment };
     const manifest: Manifest = {
       version: MANIFEST_VERSION,
       ...source,
-      id: keyId(circuitHash, signature, parseVerifyingKey(verifyingKey)),
+      id: keyId(meaning, parseVerifyingKey(verifyingKey)),
       createdAt: await this.#nextTime(source.program),
       setup: "development",
-      identity,
+      identity: weights ? { ...identity, source: "" } : identity,
       curve,
-      signature,
+      ...meaning,
       constraints: constraintCount(circuit),
-      circuitHash,
       provingKeyHash: sha256(zkey),
       layers,
     };
-    await writeFolder(path.join(parent, manifest.id), {
+    const files = {
       [CIRCUIT_FILE]: circuitChunks,
       [PROVING_KEY_FILE]: zkey,
       [VERIFYING_KEY_FILE]: formatJson(verifyingKey),
       [MANIFEST_FILE]: formatManifest(manifest),
-    });
+    };
+    await writeFolder(path.join(parent, manifest.id), files, weights && { [WEIGHTS_FILE]: weights.text });
     return this.open(source.program, manifest.id);
   }
 
@@ -116,6 +120,10 @@ export class KeyStore {
     if (programNameSchema.safeParse(program).success) return path.join(this.root, program);
     throw new LemmaError(`${quote(program)} is not a program's name.`, "Use letters, digits, - and _.");
   }
+}
+
+export function agreesWith({ identity }: Manifest, settings: Identity["settings"]): boolean {
+  return Object.entries(settings).every(([name, value]) => identity.settings[name] === value);
 }
 
 /** In a store the folder names the program, so that renaming a program and its folder keeps its keys. */

@@ -5,7 +5,7 @@ import { createReadStream } from "node:fs";
 import path from "node:path";
 import type { Circuit } from "../circuit/circuit";
 import { decodeCircuit } from "../circuit/file";
-import type { Signature, TensorSpec } from "../circuit/signature";
+import type { TensorSpec } from "../circuit/signature";
 import type { VerifyingKey } from "../groth16/types";
 import { curveOf, parseVerifyingKey } from "../groth16/verifying-key";
 import { LemmaError, messageOf, quote } from "../support/errors";
@@ -28,7 +28,14 @@ export interface Key extends Manifest {
 }
 
 /** Covers all that gives a proof its meaning. The order of fields in the files does not matter. */
-export function keyId(circuitHash: string, { inputs, outputs }: Signature, key: VerifyingKey): Hex {
+export function keyId(
+  {
+    circuitHash,
+    signature,
+    weightsCommitment,
+  }: Pick<Manifest, "circuitHash" | "signature" | "weightsCommitment">,
+  key: VerifyingKey,
+): Hex {
   const listed = (spec: TensorSpec): unknown[] =>
     Object.entries(spec)
       .filter(([, value]) => value !== undefined)
@@ -38,7 +45,10 @@ export function keyId(circuitHash: string, { inputs, outputs }: Signature, key: 
       )
       .sort(([a], [b]) => (a < b ? -1 : 1));
   const points = [key.curve, key.vk_alpha_1, key.vk_beta_2, key.vk_gamma_2, key.vk_delta_2, key.IC];
-  const text = JSON.stringify(["lemma-key-1", circuitHash, inputs.map(listed), outputs.map(listed), points]);
+  const tensors = [signature.inputs, signature.outputs].map((specs) => specs.map(listed));
+  const weights =
+    signature.weights || weightsCommitment ? [signature.weights?.map(listed), weightsCommitment] : [];
+  const text = JSON.stringify(["lemma-key-1", circuitHash, ...tensors, points, ...weights]);
   return `0x${sha256([Buffer.from(text)])}`;
 }
 
@@ -58,7 +68,7 @@ export async function openKey(folder: string): Promise<Key> {
   } catch (error) {
     throw damaged(folder, `${VERIFYING_KEY_FILE} is not a sound verifying key`, error);
   }
-  const id = keyId(manifest.circuitHash, manifest.signature, verifyingKey);
+  const id = keyId(manifest, verifyingKey);
   if (id !== manifest.id || curveOf(verifyingKey) !== manifest.curve) {
     throw damaged(folder, "its manifest and verifying key do not give its id");
   }

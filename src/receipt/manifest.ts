@@ -4,27 +4,26 @@ import { CURVE_NAMES } from "../circuit/field";
 import type { TensorSpec } from "../circuit/signature";
 import { quote } from "../support/errors";
 import { formatJson, parseDocument, readJson } from "./json-file";
-import { bytes32Schema, programNameSchema } from "./names";
+import { bytes32Schema, integerSchema, programNameSchema } from "./names";
 
 export const MANIFEST_FILE = "manifest.json";
 export const MANIFEST_VERSION = 1;
 
 const count = z.int().min(0);
 const sha256 = z.string().regex(/^[0-9a-f]{64}$/, "expected 64 hex digits");
-const integer = z
-  .string()
-  .regex(/^-?\d{1,80}$/, "expected a decimal integer")
-  .transform((text) => BigInt(text));
 
 const tensor = z.strictObject({
   name: z.string(),
   type: z.enum(["float", "int", "bool"]),
   shape: z.array(count).readonly(),
   fractionBits: z.int().min(-1000).max(1000),
-  min: integer,
-  max: integer,
+  min: integerSchema,
+  max: integerSchema,
   compared: z.enum(["float32", "float64"]).optional(),
+  visibility: z.enum(["public", "committed"]).optional(),
 } satisfies Record<keyof TensorSpec, z.ZodType>);
+
+const tensors = z.array(tensor).readonly();
 
 const layer = z.object({
   name: z.string(),
@@ -45,9 +44,12 @@ const schema = z.strictObject({
   setup: z.literal("development"),
   /** Where the source was, from the project's root. It finds the key once the source is gone. */
   origin: z.string(),
+  /** With private weights, `source` is empty here, and is kept with them. */
   identity: z.strictObject({ source: z.string(), settings: z.record(z.string(), z.string()) }),
   curve: z.enum(CURVE_NAMES),
-  signature: z.strictObject({ inputs: z.array(tensor).readonly(), outputs: z.array(tensor).readonly() }),
+  signature: z.strictObject({ inputs: tensors, outputs: tensors, weights: tensors.optional() }),
+  /** Present if the weights are private. Every verifier puts it among the public signals. */
+  weightsCommitment: bytes32Schema.optional(),
   constraints: count,
   layers: z.array(layer).readonly(),
   circuitHash: sha256,

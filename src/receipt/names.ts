@@ -14,6 +14,26 @@ export const programNameSchema = z
 export const bytes32Schema = hexSchema(/^0x[0-9a-fA-F]{64}$/, "expected 0x and 64 hex digits");
 export const bytesSchema = hexSchema(/^0x[0-9a-fA-F]*$/, "expected 0x and hex digits");
 
+export const integerSchema = z
+  .string()
+  .regex(/^-?\d{1,80}$/, "expected a decimal integer")
+  .transform((text) => BigInt(text));
+
+/** An object with one entry for each tensor's name. z.record would drop the name "__proto__". */
+export function namedSchema<T>(entry: z.ZodType<T>): z.ZodType<Record<string, T>> {
+  const isObject = (json: unknown): boolean =>
+    typeof json === "object" && json !== null && !Array.isArray(json);
+  return z
+    .custom<object>(isObject, "expected an entry for each name")
+    .transform((named) => new Map<string, unknown>(Object.entries(named)))
+    .pipe(z.map(z.string(), entry))
+    .transform((named) => Object.fromEntries(named));
+}
+
+export function toBytes32(value: bigint): Hex {
+  return `0x${value.toString(16).padStart(64, "0")}`;
+}
+
 function hexSchema(pattern: RegExp, message: string): z.ZodType<Hex, string> {
   return z
     .string()

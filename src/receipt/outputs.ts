@@ -7,7 +7,7 @@ import { LemmaError, quote } from "../support/errors";
 /** A number where a double holds the value exactly, and otherwise its exact decimal expansion. */
 export type OutputValue = number | string;
 
-/** Each output's flat values, by name. */
+/** Each tensor's flat values, by name. */
 export type Outputs = Record<string, OutputValue[]>;
 
 /** A receipt that is well formed, but does not show what it claims. */
@@ -34,12 +34,16 @@ export function toOutputs(specs: readonly TensorSpec[], values: readonly bigint[
 }
 
 /** The flat integers that `outputs` stand for. Fails unless `toOutputs` could have given them. */
-export function fromOutputs(specs: readonly TensorSpec[], outputs: Outputs): bigint[] {
+export function fromOutputs(
+  specs: readonly TensorSpec[],
+  outputs: Outputs,
+  role: "input" | "output" = "output",
+): bigint[] {
   const extra = Object.keys(outputs).find((name) => !specs.some((spec) => spec.name === name));
-  if (extra !== undefined) throw new InvalidReceiptError(`the program has no output ${quote(extra)}`);
+  if (extra !== undefined) throw new InvalidReceiptError(`the program has no public ${role} ${quote(extra)}`);
 
   return specs.flatMap(({ name, shape, fractionBits, min, max }) => {
-    if (!Object.hasOwn(outputs, name)) throw new InvalidReceiptError(`the output ${quote(name)} is missing`);
+    if (!Object.hasOwn(outputs, name)) throw new InvalidReceiptError(`the ${role} ${quote(name)} is missing`);
     const values = outputs[name];
     if (values.length !== sizeOf(shape)) {
       throw new InvalidReceiptError(`${quote(name)} has ${values.length} values, not ${sizeOf(shape)}`);
@@ -50,7 +54,9 @@ export function fromOutputs(specs: readonly TensorSpec[], outputs: Outputs): big
         if (toValue(integer, fractionBits) === value) return integer;
       }
       const shown = typeof value === "string" ? `the string ${quote(value)}` : value;
-      throw new InvalidReceiptError(`${quote(name)}[${i}] is ${shown}, which the program cannot give`);
+      throw new InvalidReceiptError(
+        `${quote(name)}[${i}] is ${shown}, which the program cannot ${role === "input" ? "take" : "give"}`,
+      );
     });
   });
 }

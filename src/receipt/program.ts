@@ -34,10 +34,19 @@ export interface CompiledProgram {
   /** With every setting, whether stated, derived or a default. */
   readonly identity: Identity;
   readonly curve: CurveName;
-  /** Its inputs are those of the signature, then the context's signal. */
+  /** Its inputs and signals are in the order that circuit/statement.ts gives. */
   readonly circuit: Circuit;
   readonly signature: Signature;
+  /** Present if the signature has weights. */
+  readonly weights?: Weights;
   readonly layers: readonly Layer[];
+}
+
+/** Private weights, flat. */
+export interface Weights {
+  readonly values: readonly bigint[];
+  /** Of their commitment. It is drawn when a key is made. */
+  readonly salt?: bigint;
 }
 
 /** One row of the table that `inspect` prints. */

@@ -2,29 +2,48 @@ import { z } from "zod";
 import { quote } from "../support/errors";
 import { writeFile } from "../support/files";
 import { formatJson, parseDocument, readJson } from "./json-file";
-import { bytes32Schema, bytesSchema, type Hex, programNameSchema } from "./names";
-import type { Outputs } from "./outputs";
+import { bytes32Schema, bytesSchema, type Hex, namedSchema, programNameSchema } from "./names";
+import type { Outputs, OutputValue } from "./outputs";
 
 export const RECEIPT_VERSION = 1;
 
-/** The record of one run. It holds no private input. */
+/** By the tensor's name. Each is an element of the scalar field, as 32 bytes. */
+export interface Commitments {
+  inputs?: Record<string, Hex>;
+  outputs?: Record<string, Hex>;
+}
+
+/** The record of one run. It holds no private or committed value, and no salt. */
 export interface Receipt {
   version: typeof RECEIPT_VERSION;
   /** Says where to look for the key. Only `id` says which key it is. */
   program: string;
   id: Hex;
+  /** The public inputs, if there are any, as the circuit rounded them. */
+  inputs?: Outputs;
+  /** The public outputs. */
   outputs: Outputs;
+  commitments?: Commitments;
   context: Hex;
   seal: { type: "groth16"; proof: Hex };
 }
+
+export const valuesSchema = z.custom<OutputValue[]>(
+  (json) =>
+    Array.isArray(json) &&
+    Array.from(json).every((value) => typeof value === "string" || Number.isFinite(value)),
+  "expected a flat list of numbers",
+);
+const commitments = namedSchema(bytes32Schema).optional();
 
 // Strict, because a field that the seal does not bind would pass for proven.
 const schema = z.strictObject({
   version: z.literal(RECEIPT_VERSION),
   program: programNameSchema,
   id: bytes32Schema,
-  // z.record would drop an output named "__proto__".
-  outputs: z.custom<Outputs>(isOutputs, "expected a flat list of numbers for each output's name"),
+  inputs: namedSchema(valuesSchema).optional(),
+  outputs: namedSchema(valuesSchema),
+  commitments: z.strictObject({ inputs: commitments, outputs: commitments }).optional(),
   context: bytes32Schema,
   seal: z.strictObject({ type: z.literal("groth16"), proof: bytesSchema }),
 });
@@ -45,10 +64,4 @@ export async function loadReceipt(source: string | object): Promise<Receipt> {
 
 export function saveReceipt(file: string, receipt: Receipt): Promise<void> {
   return writeFile(file, formatJson(receipt));
-}
-
-function isOutputs(json: unknown): boolean {
-  if (typeof json !== "object" || json === null || Array.isArray(json)) return false;
-  const isValue = (value: unknown): boolean => typeof value === "string" || Number.isFinite(value);
-  return Object.values(json).every((values) => Array.isArray(values) && Array.from(values).every(isValue));
 }

@@ -1,5 +1,6 @@
 import path from "node:path";
 import type { Outputs } from "../../src/receipt/outputs";
+import type { Commitments, Receipt } from "../../src/receipt/receipt";
 import { quote } from "../../src/support/errors";
 
 type Cell = string | number;
@@ -54,12 +55,34 @@ export function table(header: readonly string[], rows: readonly (readonly Cell[]
   return lines.map((line) => line.map(pad).join("  ").trimEnd());
 }
 
-export function outputLines(outputs: Outputs): string[] {
+export function outputLines(outputs: Outputs, heading = "outputs"): string[] {
   const lines = Object.entries(outputs).map(([name, values]) => {
     const rest = values.length > MAX_VALUES_SHOWN ? `, … (--json shows all ${values.length})` : "";
     return `  ${shown(name)}: [${values.slice(0, MAX_VALUES_SHOWN).join(", ")}${rest}]`;
   });
-  return ["outputs", ...lines];
+  return headed(heading, lines);
+}
+
+export function commitmentLines(commitments: Commitments): string[] {
+  return (["inputs", "outputs"] as const).flatMap((side) => {
+    const lines = Object.entries(commitments[side] ?? {}).map(
+      ([name, value]) => `  ${shown(name)}: ${value}`,
+    );
+    return headed(`committed ${side}`, lines);
+  });
+}
+
+/** All that a receipt shows of a run. */
+export function claimLines({
+  inputs = {},
+  outputs = {},
+  commitments = {},
+}: Partial<Pick<Receipt, "inputs" | "outputs" | "commitments">>): string[] {
+  return [...outputLines(inputs, "public inputs"), ...outputLines(outputs), ...commitmentLines(commitments)];
+}
+
+function headed(heading: string, lines: string[]): string[] {
+  return lines.length > 0 ? [heading, ...lines] : [];
 }
 
 function textOf(cell: Cell): string {

@@ -137,7 +137,13 @@ describe("a verifier's revert", () => {
 
   it("becomes words", async () => {
     const [signer] = await hre.ethers.getSigners();
-    const claim = { proof: "0x", outputs: [], context: `0x${"0".repeat(64)}` } as const;
+    const claim = {
+      proof: "0x",
+      inputs: [],
+      outputs: [],
+      commitments: [],
+      context: `0x${"0".repeat(64)}`,
+    } as const;
     for (const [data, words] of cases) {
       const mined = await (await signer.sendTransaction({ data: answering(data, "fd") })).wait();
       const reason = await withConnection({ name: "hardhat", provider: hre.network.provider }, (connection) =>

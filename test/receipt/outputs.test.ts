@@ -41,7 +41,7 @@ describe("a receipt's outputs", () => {
     ["spelled another way", { y: ["1", 0] }, 'the string "1"'],
     ["too few", { y: [1] }, "has 1 values, not 2"],
     ["missing", {}, '"y" is missing'],
-    ["surplus", { y: [0, 0], z: [] }, 'no output "z"'],
+    ["surplus", { y: [0, 0], z: [] }, 'no public output "z"'],
   ];
   for (const [kind, outputs, message] of refusals) {
     it(`are refused if ${kind}`, () =>

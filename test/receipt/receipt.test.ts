@@ -12,7 +12,8 @@ import { loadReceipt, type Receipt } from "../../src/receipt/receipt";
 import { silentReporter } from "../../src/support/reporter";
 import { createKey, flipDigit, IDENTITY, productAndSum, scratchFolders } from "./harness";
 
-const prove = (key: Key, inputs = [3n, -5n]) => proveRun(key, inputs, parseContext(7), silentReporter);
+const prove = async (key: Key, inputs = [3n, -5n]) =>
+  (await proveRun(key, inputs, parseContext(7), silentReporter)).receipt;
 
 describe("a receipt", () => {
   const scratch = scratchFolders();
@@ -115,7 +116,7 @@ describe("a receipt", () => {
 
     it("keeps an output named __proto__, so that it counts as surplus", async () => {
       const loaded = await load(JSON.stringify(receipt).replace('"y"', '"__proto__":[1],"y"'));
-      expect(await faultOf(key, loaded)).to.include('no output "__proto__"');
+      expect(await faultOf(key, loaded)).to.include('no public output "__proto__"');
     });
 
     it("cannot show two claims through a repeated key", async () => {
@@ -129,7 +130,7 @@ describe("a receipt", () => {
         [{ id: "../other" }, '"id"'],
         [{ context: "0x01" }, '"context"'],
         [{ context: undefined }, '"context": it is missing'],
-        [{ outputs: { y: [[1, 2]] } }, '"outputs"'],
+        [{ outputs: { y: [[1, 2]] } }, '"outputs.y"'],
         [{ seal: { ...receipt.seal, type: "dev" } }, '"seal.type"'],
         [{ verifyingKey: key.verifyingKey }, 'unknown field "verifyingKey"'],
         [{ version: 2 }, "Upgrade hardhat-lemma"],

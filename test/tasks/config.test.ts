@@ -16,24 +16,59 @@ describe("the lemma config", () => {
       verifiers: at("contracts/lemma"),
       deployments: at("deployments"),
     });
-    const { programs } = resolveConfig(withProgram({ range: { x: [-1, 1] }, calibration: "c.json" }), HOST);
+    const { programs } = resolveConfig(
+      withProgram({
+        range: { x: [-1, 1] },
+        calibration: "c.json",
+        tolerance: 0.05,
+        visibility: { inputs: { x: "public" } },
+      }),
+      HOST,
+    );
     expect(programs.get("m")).to.deep.equal({
       model: at("m.onnx"),
       range: { x: [-1, 1] },
       calibration: at("c.json"),
+      tolerance: 0.05,
+      visibility: { inputs: { x: "public" }, weights: "fixed", outputs: "public" },
       curve: "bn254",
     });
+  });
+
+  it("takes a tolerance from a millionth to a half, and nothing else", () => {
+    const resolve = (tolerance: unknown) => resolveConfig(withProgram({ tolerance }), HOST).programs.get("m");
+    for (const tolerance of [1e-6, 0.5]) expect(resolve(tolerance)).to.include({ tolerance });
+    for (const tolerance of [0, -0.01, 1e-7, 0.51, 5, NaN, "0.01", null])
+      expect(() => resolve(tolerance)).to.throw("lemma.programs.m.tolerance is not a tolerance");
   });
 
   const faults: [unknown, string][] = [
     [[], "lemma is not an object"],
     [{ program: {} }, 'lemma.program is not a setting. Did you mean "programs"?'],
     [withProgram({ rnage: [0, 1] }), 'lemma.programs.m.rnage is not a setting. Did you mean "range"?'],
-    [withProgram({ scale: 7 }), "Use one of: model, range, calibration, curve."],
+    [withProgram({ scale: 7 }), "Use one of: model, range, calibration, tolerance, visibility, curve."],
     [withProgram({ model: undefined }), "lemma.programs.m.model is missing"],
     [withProgram({ range: [1, 0] }), "lemma.programs.m.range is not a range"],
     [withProgram({ range: { x: [0, NaN] } }), 'lemma.programs.m.range["x"] is not a range'],
     [withProgram({ curve: "BN254" }), 'lemma.programs.m.curve is not a known curve. Did you mean "bn254"?'],
+    [withProgram({ visibility: "public" }), "lemma.programs.m.visibility is not an object"],
+    [
+      withProgram({ visibility: { input: "public" } }),
+      'visibility.input is not a setting. Did you mean "inputs"?',
+    ],
+    [
+      withProgram({ visibility: { inputs: "commited" } }),
+      'visibility.inputs is not one of its choices. Did you mean "committed"?',
+    ],
+    [
+      withProgram({ visibility: { inputs: { x: true } } }),
+      'visibility.inputs["x"] is not one of its choices',
+    ],
+    [
+      withProgram({ visibility: { weights: "public" } }),
+      "visibility.weights is not one of its choices. Use one of: fixed, private.",
+    ],
+    [withProgram({ visibility: { outputs: "private" } }), "visibility.outputs is not one of its choices"],
     [{ programs: { m: "m.onnx" } }, "lemma.programs.m is not an object"],
     [{ programs: { "../m": {} } }, 'has the name "../m"'],
     [{ programs: { "a-b": { model: "m" }, a_b: { model: "m" } } }, 'a_b would share files with "a-b"'],

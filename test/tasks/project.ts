@@ -60,8 +60,12 @@ export class Project {
     return this.path(name);
   }
 
+  read(name: string): string {
+    return fs.readFileSync(path.resolve(this.root, name), "utf8");
+  }
+
   readJson(name: string) {
-    return JSON.parse(fs.readFileSync(this.path(name), "utf8"));
+    return JSON.parse(this.read(name));
   }
 
   /** The entries of a program's folder of keys. */

@@ -14,16 +14,24 @@ export interface TemplateParts {
   /** Comment lines that say how the key was made. */
   readonly setupNotice: string;
   readonly field: Field;
+  /** Of the public inputs, and then of the public outputs. */
   readonly packings: readonly Packing[];
+  readonly inputCount: number;
+  /** The names of the committed tensors, in the order of their signals. */
+  readonly committed: readonly string[];
+  readonly weightsCommitment?: string;
   readonly signalCount: number;
   readonly proofBytes: number;
   readonly curveConstants: string;
   readonly curveFunctions: string;
 }
 
-/** The verifier's source. Its `_pack` mirrors `pack` in circuit/packing.ts. */
+/** The verifier's source. Its signals mirror those of circuit/statement.ts and circuit/packing.ts. */
 export function verifierSource(parts: TemplateParts): string {
-  const { field, packings } = parts;
+  const { field, packings, inputCount, committed, weightsCommitment } = parts;
+  const valueCount = packings.reduce((total, { count }) => total + count, 0);
+  const firstCommitment = packings.reduce((total, { signalCount }) => total + signalCount, 0);
+  const pinWeights = `        signals[${firstCommitment + committed.length}] = uint256(WEIGHTS_COMMITMENT);\n`;
   return `// SPDX-License-Identifier: MIT
 ${GENERATED_NOTICE} (src/groth16/solidity/template.ts). Do not edit.
 //
@@ -37,8 +45,13 @@ pragma solidity ^${OLDEST_SOLC};
 contract ${parts.contractName} {
     bytes32 private constant PROGRAM_ID = ${parts.programId.toLowerCase()};
     uint256 private constant PROOF_BYTES = ${parts.proofBytes};
-    uint256 private constant OUTPUT_COUNT = ${packings.reduce((total, { count }) => total + count, 0)};
-    /// @dev The packed outputs, then the context.
+    uint256 private constant INPUT_COUNT = ${inputCount};
+    uint256 private constant OUTPUT_COUNT = ${valueCount - inputCount};
+    /// @dev The public inputs and outputs together.
+    uint256 private constant VALUE_COUNT = ${valueCount};
+${committed.map((name, i) => `    // Commitment ${i} is to ${commentText(name)}.\n`).join("")}    uint256 private constant COMMITMENT_COUNT = ${committed.length};
+    bytes32 private constant WEIGHTS_COMMITMENT = ${weightsCommitment?.toLowerCase() ?? 0};
+    /// @dev The packed values, the commitments, that to the weights if they are private, and the context.
     uint256 private constant SIGNAL_COUNT = ${parts.signalCount};
     /// @dev Any number of this many bits is below the scalar field's order.
     uint256 private constant SIGNAL_BITS = ${capacity(field)};
@@ -47,35 +60,56 @@ contract ${parts.contractName} {
 ${parts.curveConstants}
 
     error LemmaWrongProofLength(uint256 length);
+    error LemmaWrongInputCount(uint256 count, uint256 expected);
+    error LemmaInputOutOfRange(uint256 index, int256 value);
+    error LemmaNoSuchInput(uint256 index);
+    error LemmaWrongCommitmentCount(uint256 count, uint256 expected);
+    error LemmaCommitmentOutOfRange(uint256 index, bytes32 value);
     error LemmaWrongOutputCount(uint256 count, uint256 expected);
     error LemmaOutputOutOfRange(uint256 index, int256 value);
     error LemmaNoSuchOutput(uint256 index);
     error LemmaInvalidProof();
     error LemmaPrecompileFailed(uint256 precompile);
 
-    /// @notice Reverts unless the proof was made for these outputs and this context.
+    /// @notice Reverts unless the proof was made for these outputs and this context. It is for programs
+    /// with no public input and no committed value.
     function verify(bytes calldata proof, int256[] calldata outputs, bytes32 context) external view {
-        if (proof.length != PROOF_BYTES) revert LemmaWrongProofLength(proof.length);
-        if (outputs.length != OUTPUT_COUNT) revert LemmaWrongOutputCount(outputs.length, OUTPUT_COUNT);
-        (uint256[SIGNAL_COUNT] memory signals, uint256 packed) = _pack(outputs, context);
-        if (packed != OUTPUT_COUNT) revert LemmaOutputOutOfRange(packed, outputs[packed]);
-        if (!_isValid(proof, signals)) revert LemmaInvalidProof();
+        _checkLengths(proof.length, 0, outputs.length, 0);
+        bytes32[] memory none;
+        _verify(proof, outputs, none, context);
     }
 
-    /// @notice Whether the proof was made for these outputs, as field elements, and a context of zero.
+    /// @notice Reverts unless the proof was made for these values, these commitments and this context.
+    function verifyRun(
+        bytes calldata proof,
+        int256[] calldata inputs,
+        int256[] calldata outputs,
+        bytes32[] calldata commitments,
+        bytes32 context
+    ) external view {
+        _checkLengths(proof.length, inputs.length, outputs.length, commitments.length);
+        _verify(proof, _join(inputs, outputs), commitments, context);
+    }
+
+    /// @notice Whether the proof was made for a context of zero and these field elements: the public
+    /// inputs, the public outputs, and then the commitments.
     function verifyProof(bytes calldata proof, uint256[] calldata instances) external view returns (bool) {
-        if (proof.length != PROOF_BYTES || instances.length != OUTPUT_COUNT) return false;
-        int256[] memory outputs = new int256[](OUTPUT_COUNT);
+        if (proof.length != PROOF_BYTES || instances.length != VALUE_COUNT + COMMITMENT_COUNT) return false;
+        int256[] memory values = new int256[](VALUE_COUNT);
+        bytes32[] memory commitments = new bytes32[](COMMITMENT_COUNT);
         // Both casts are of numbers below 2^255, so their difference cannot overflow.
         unchecked {
-            for (uint256 i = 0; i < OUTPUT_COUNT; ++i) {
+            for (uint256 i = 0; i < instances.length; ++i) {
                 uint256 instance = instances[i];
                 if (instance >= SCALAR_ORDER) return false;
-                outputs[i] = int256(instance) - int256(instance > SCALAR_ORDER >> 1 ? SCALAR_ORDER : 0);
+                if (i >= VALUE_COUNT) commitments[i - VALUE_COUNT] = bytes32(instance);
+                else values[i] = int256(instance) - int256(instance > SCALAR_ORDER >> 1 ? SCALAR_ORDER : 0);
             }
         }
-        (uint256[SIGNAL_COUNT] memory signals, uint256 packed) = _pack(outputs, 0);
-        return packed == OUTPUT_COUNT && _isValid(proof, signals);
+        (uint256[SIGNAL_COUNT] memory signals, uint256 packed) = _pack(values, 0);
+        if (packed != VALUE_COUNT) return false;
+        _placeCommitments(signals, commitments);
+        return _isValid(proof, signals);
     }
 
     /// @notice The id of the program, as its receipts give it.
@@ -83,7 +117,7 @@ ${parts.curveConstants}
         return PROGRAM_ID;
     }
 
-    /// @notice How many values the outputs have in all.
+    /// @notice How many values the public outputs have in all.
     function outputCount() external pure returns (uint256) {
         return OUTPUT_COUNT;
     }
@@ -91,25 +125,89 @@ ${parts.curveConstants}
     /// @notice The output at this index is its real value times two to this power.
     function fractionBits(uint256 index) external pure returns (int256 bits) {
         if (index >= OUTPUT_COUNT) revert LemmaNoSuchOutput(index);
-        (, , , , bits) = _tensorAt(index);
+        (, , , , bits) = _tensorAt(INPUT_COUNT + index);
+    }
+
+    /// @notice How many values the public inputs have in all.
+    function inputCount() external pure returns (uint256) {
+        return INPUT_COUNT;
+    }
+
+    /// @notice The public input at this index is its real value times 2^bits, and lies from min to max.
+    function inputFormat(uint256 index) external pure returns (int256 bits, int256 min, int256 max) {
+        if (index >= INPUT_COUNT) revert LemmaNoSuchInput(index);
+        (, min, max, , bits) = _tensorAt(index);
+    }
+
+    /// @notice How many inputs and outputs are committed.
+    function commitmentCount() external pure returns (uint256) {
+        return COMMITMENT_COUNT;
+    }
+
+    /// @notice The commitment to the private weights, or zero if the weights are fixed in the circuit.
+    function weightsCommitment() external pure returns (bytes32) {
+        return WEIGHTS_COMMITMENT;
+    }
+
+    function _verify(
+        bytes calldata proof,
+        int256[] memory values,
+        bytes32[] memory commitments,
+        bytes32 context
+    ) private view {
+        (uint256[SIGNAL_COUNT] memory signals, uint256 packed) = _pack(values, context);
+        if (packed != VALUE_COUNT) {
+            if (packed < INPUT_COUNT) revert LemmaInputOutOfRange(packed, values[packed]);
+            revert LemmaOutputOutOfRange(packed - INPUT_COUNT, values[packed]);
+        }
+        _placeCommitments(signals, commitments);
+        if (!_isValid(proof, signals)) revert LemmaInvalidProof();
     }
 
 ${parts.curveFunctions}
 
-    /// @dev Makes the public signals, and stops at the first output that is out of its range, since that
-    /// one would carry into its neighbour's bits. The signals are whole only if index is OUTPUT_COUNT.
+    function _checkLengths(uint256 proof, uint256 inputs, uint256 outputs, uint256 commitments) private pure {
+        if (proof != PROOF_BYTES) revert LemmaWrongProofLength(proof);
+        if (inputs != INPUT_COUNT) revert LemmaWrongInputCount(inputs, INPUT_COUNT);
+        if (outputs != OUTPUT_COUNT) revert LemmaWrongOutputCount(outputs, OUTPUT_COUNT);
+        if (commitments != COMMITMENT_COUNT) revert LemmaWrongCommitmentCount(commitments, COMMITMENT_COUNT);
+    }
+
+    /// @dev The two lengths have been checked, so they add up to VALUE_COUNT.
+    function _join(
+        int256[] calldata inputs,
+        int256[] calldata outputs
+    ) private pure returns (int256[] memory values) {
+        values = new int256[](VALUE_COUNT);
+        assembly {
+            let inputBytes := shl(5, inputs.length)
+            calldatacopy(add(values, 0x20), inputs.offset, inputBytes)
+            calldatacopy(add(add(values, 0x20), inputBytes), outputs.offset, shl(5, outputs.length))
+        }
+    }
+
+    /// @dev A precompile would take a number at or above the order for its remainder.
+    function _placeCommitments(uint256[SIGNAL_COUNT] memory signals, bytes32[] memory commitments) private pure {
+        for (uint256 i = 0; i < COMMITMENT_COUNT; ++i) {
+            if (uint256(commitments[i]) >= SCALAR_ORDER) revert LemmaCommitmentOutOfRange(i, commitments[i]);
+            signals[${firstCommitment} + i] = uint256(commitments[i]);
+        }
+${weightsCommitment === undefined ? "" : pinWeights}    }
+
+    /// @dev Packs values and context, and stops at the first value that is out of its range, since that
+    /// one would carry into its neighbour's bits. The signals are whole only if index is VALUE_COUNT.
     function _pack(
-        int256[] memory outputs,
+        int256[] memory values,
         bytes32 context
     ) private pure returns (uint256[SIGNAL_COUNT] memory signals, uint256 index) {
         // Counters stay below their constant limits, and value - min is below 2^width.
         unchecked {
-            for (uint256 signal = 0; index < OUTPUT_COUNT; ++signal) {
+            for (uint256 signal = 0; index < VALUE_COUNT; ++signal) {
                 (uint256 end, int256 min, int256 max, uint256 width, ) = _tensorAt(index);
                 if (end > index + SIGNAL_BITS / width) end = index + SIGNAL_BITS / width;
                 uint256 word = 0;
                 for (uint256 shift = 0; index < end; shift += width) {
-                    int256 value = outputs[index];
+                    int256 value = values[index];
                     if (value < min || value > max) return (signals, index);
                     word |= uint256(value - min) << shift;
                     ++index;
@@ -120,7 +218,7 @@ ${parts.curveFunctions}
         }
     }
 
-    /// @dev The tensor that holds an output: the index after its last value, the least and the greatest
+    /// @dev The tensor that holds a value: the index after its last value, the least and the greatest
     /// value, the bits that a value takes in a signal, and its fraction bits.
     function _tensorAt(uint256 index) private pure returns (uint256, int256, int256, uint256, int256) {
 ${packings.map(tensorRow).join("")}        return (index, 0, 0, 1, 0);

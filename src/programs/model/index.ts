@@ -2,25 +2,23 @@ import { Builder } from "../../circuit/builder";
 import { scalarField } from "../../circuit/field";
 import { fromFixed } from "../../circuit/fixed-point";
 import { constant, type Int } from "../../circuit/int";
-import { publish } from "../../circuit/packing";
 import { sizeOf } from "../../circuit/signature";
 import { encodeInput } from "../../inputs/encode";
 import type { Input } from "../../inputs/input";
 import type { Accuracy, AccuracyRequest } from "../../receipt/accuracy";
-import type { CompiledProgram, Identity, Layer, Program } from "../../receipt/program";
-import { quote } from "../../support/errors";
+import type { CompiledProgram, Identity, Program } from "../../receipt/program";
 import type { Reporter } from "../../support/reporter";
+import { buildCircuit, weightsOf } from "./circuit";
 import { findConditions, identityOf, sampleOf } from "./conditions";
 import type { ModelSettings } from "./settings";
 import { relativeError } from "./fixed/drift";
-import { emit, widthOf } from "./fixed/emit";
-import { estimateConstraints } from "./fixed/estimate";
+import { emit } from "./fixed/emit";
 import { evaluate } from "./graph/evaluate";
-import { checkLimit } from "./limits";
 import { checkOperators } from "./lower";
 import { type OnnxModel, readModel } from "./onnx/read";
 import { prepare, toleranceWarning } from "./prepare";
 import { outputSpecs } from "./specs";
+import { markInputs } from "./visibility";
 
 export function modelProgram(name: string, settings: ModelSettings): Program {
   return new ModelProgram(name, settings);
@@ -44,41 +42,14 @@ class ModelProgram implements Program {
   }
 
   async compile(sample: Input | undefined, reporter: Reporter): Promise<CompiledProgram> {
-    const [model, { curve }] = [await this.#read(), this.#settings];
+    const model = await this.#read();
     const conditions = await findConditions(model, this.#settings, sample);
-    const prepared = prepare(model, this.#settings, conditions, reporter);
-    const { graph, readers, inputs, float } = prepared;
-    checkLimit(
-      "constraints",
-      estimateConstraints(graph, readers),
-      "The circuit would have about",
-      "constraints",
+    const built = buildCircuit(
+      prepare(model, this.#settings, conditions, reporter),
+      this.#settings,
+      reporter,
     );
-
-    const builder = new Builder(scalarField(curve));
-    const inputLayers: Layer[] = [];
-    const wires = inputs.map((spec) => {
-      const { name, shape, fractionBits } = spec;
-      const before = builder.constraintCount;
-      builder.label(`the input ${quote(name)}`);
-      const values = Array.from({ length: sizeOf(shape) }, () => builder.input(spec));
-      const constraints = builder.constraintCount - before;
-      inputLayers.push({ name, operator: "input", shape, fractionBits, bits: widthOf(values), constraints });
-      return values;
-    });
-    const result = emit(builder, prepared, { inputs: wires, weights: [] }, (fraction) =>
-      reporter.progress("Building the circuit", fraction),
-    );
-    const outputs = outputSpecs(float.outputs, result.outputs, graph);
-    builder.label("the outputs");
-    publish(builder, outputs, result.outputs.flat());
-    return {
-      identity: await identityOf(model, this.#settings, conditions),
-      curve,
-      circuit: builder.finish(),
-      signature: { inputs, outputs },
-      layers: [...inputLayers, ...result.layers],
-    };
+    return { ...built, identity: await identityOf(model, this.#settings, conditions) };
   }
 
   async run(input: Input, reporter: Reporter): ReturnType<Program["run"]> {
@@ -86,13 +57,15 @@ class ModelProgram implements Program {
     const conditions = await findConditions(model, this.#settings, input);
     const sample = sampleOf(model.inputs, conditions.shapes, input);
     const prepared = prepare(model, this.#settings, conditions, reporter);
-    const { graph, inputs, float } = prepared;
+    const { graph, float } = prepared;
+    const inputs = markInputs(prepared.inputs, this.#settings.visibility);
+    const weights = weightsOf(prepared, this.#settings).map(({ values }) => values.map(constant));
 
     const encoded = encodeInput(inputs, input, reporter).map(constant);
     let end = 0;
     const tensors = inputs.map(({ shape }): Int[] => encoded.slice(end, (end += sizeOf(shape))));
     const builder = new Builder(scalarField(this.#settings.curve));
-    const result = emit(builder, prepared, { inputs: tensors, weights: [] }, (fraction) =>
+    const result = emit(builder, prepared, { inputs: tensors, weights }, (fraction) =>
       reporter.progress("Running", fraction),
     );
     const outputs = outputSpecs(float.outputs, result.outputs, graph);

@@ -1,5 +1,6 @@
 import type { CurveName } from "../../circuit/field";
 import type { RangeSetting } from "./ranges";
+import { type Visibility, visibilitySettings } from "./visibility";
 
 export interface ModelSettings {
   readonly model: string;
@@ -7,10 +8,7 @@ export interface ModelSettings {
   readonly calibration?: string;
   /** How far an output may be from the float model's, as a share of that output's largest value. */
   readonly tolerance?: number;
-  readonly visibility?: {
-    readonly weights?: "fixed" | "private";
-    readonly outputs?: "public" | "committed" | "class";
-  };
+  readonly visibility?: Visibility;
   readonly curve: CurveName;
 }
 
@@ -20,6 +18,7 @@ export const DEFAULT_TOLERANCE = 0.01;
 export function statedSettings({
   curve,
   tolerance = DEFAULT_TOLERANCE,
+  visibility,
 }: ModelSettings): Record<string, string> {
-  return { curve, tolerance: String(tolerance) };
+  return { curve, tolerance: String(tolerance), ...visibilitySettings(visibility) };
 }

@@ -34,7 +34,7 @@ describe("verifier gas", () => {
   };
   for (const [name, outputs] of Object.entries(cases)) {
     it(`is at most 3% under the estimate for ${name}`, async () => {
-      const estimate = estimateVerifyGas("bn254", outputs);
+      const estimate = estimateVerifyGas("bn254", { inputs: [], outputs });
       const used = await measure(outputs);
       expect(used).to.be.within(0.97 * estimate, estimate);
     });

@@ -29,6 +29,8 @@ const HOSTILE_TEXTS = [
   "x".repeat(10_000),
 ];
 
+const showing = (outputs: TensorSpec[]) => ({ signature: { inputs: [], outputs } });
+
 describe("generateVerifier", () => {
   let options: VerifierOptions;
 
@@ -55,9 +57,13 @@ describe("generateVerifier", () => {
       const source = generateVerifier({
         ...options,
         programName: text,
-        outputs: [{ ...options.outputs[0], name: text }],
+        ...showing([{ ...options.signature.outputs[0], name: text }]),
       });
-      expect(source).to.match(/^[\n -~]*$/);
+      const committed = generateVerifier({
+        ...options,
+        ...showing([tensor(1, 0n, 1n, { name: text, visibility: "committed" })]),
+      });
+      for (const each of [source, committed]) expect(each).to.match(/^[\n -~]*$/);
       expect(compile(source, settings).bytecode).to.equal(bytecode);
     }
   });
@@ -84,25 +90,32 @@ describe("generateVerifier", () => {
   });
 
   it("refuses a key whose signals do not fit the outputs", () => {
-    expectRefused({ outputs: [] }, /has 2 public signals, but .* need 1/);
-    expectRefused({ outputs: [signedTensor(40, 8)] }, /has 2 public signals, but .* need 3/);
+    expectRefused(showing([]), /has 2 public signals, but .* needs 1/);
+    expectRefused(showing([signedTensor(40, 8)]), /has 2 public signals, but .* needs 3/);
+  });
+
+  it("refuses private weights without a commitment in the field, and a commitment without weights", () => {
+    const signature = { inputs: [], outputs: [], weights: [signedTensor(2, 8)] };
+    expectRefused({ signature }, /not 32 bytes of hex/);
+    expectRefused({ signature, weightsCommitment: ethers.toBeHex(FIELD.order) }, /not one that this key/);
+    expectRefused({ weightsCommitment: ethers.ZeroHash }, /not one that this key/);
   });
 
   it("refuses a range that is empty or leaves the signed field", () => {
-    expectRefused({ outputs: [tensor(1, 1n, 0n)] }, /no circuit can have/);
-    expectRefused({ outputs: [tensor(1, FIELD.order - 2n, FIELD.order - 1n)] }, /no circuit can have/);
+    expectRefused(showing([tensor(1, 1n, 0n)]), /no circuit can have/);
+    expectRefused(showing([tensor(1, FIELD.order - 2n, FIELD.order - 1n)]), /no circuit can have/);
   });
 
   it("refuses BLS12-381 by name", async () => {
     const program = await echoProgram([tensor(1, 0n, 1n)], { curve: "bls12-381" });
     expectRefused(program.options, /no Solidity verifier for the curve bls12-381/);
-    expect(() => estimateVerifyGas("bls12-381", [])).to.throw(LemmaError, /bls12-381/);
+    expect(() => estimateVerifyGas("bls12-381", options.signature)).to.throw(LemmaError, /bls12-381/);
   });
 
   const largest: Record<string, [limit: number, outputsOf: (count: number) => TensorSpec[]]> = {
-    signals: [253, (count) => [signedTensor(count, 200)]],
+    signals: [226, (count) => [signedTensor(count, 200)]],
     tensors: [
-      93,
+      83,
       (count) =>
         Array.from({ length: count }, (_, i) =>
           tensor(1, -(3n ** 150n) - BigInt(i), 3n ** 157n + BigInt(i), { fractionBits: -1 - i }),

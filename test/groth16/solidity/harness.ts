@@ -1,8 +1,9 @@
+import { bn254 } from "@noble/curves/bn254.js";
 import { expect } from "chai";
 import { ethers } from "hardhat";
 import solc from "solc";
 import { Builder } from "../../../src/circuit/builder";
-import { type CurveName, reduce, scalarField } from "../../../src/circuit/field";
+import { type CurveName, invert, reduce, scalarField } from "../../../src/circuit/field";
 import type { Bounds } from "../../../src/circuit/int";
 import { publish } from "../../../src/circuit/packing";
 import { sizeOf, type TensorSpec } from "../../../src/circuit/signature";
@@ -63,7 +64,7 @@ export async function echoProgram(
       programName: "echo",
       programId: PROGRAM_ID,
       verifyingKey,
-      outputs,
+      signature: { inputs: [], outputs },
       setup: "development",
     },
     zkey,
@@ -107,6 +108,21 @@ export function deployVerifier(program: EchoProgram, settings?: object): Promise
 
 export function instancesOf(values: readonly bigint[]): bigint[] {
   return values.map((value) => reduce(FIELD, value));
+}
+
+/** Another proof of the same claim, which anyone can make: A times a factor, and B divided by it. */
+export function rerandomised(proof: string, factor: bigint): string {
+  const [ax, ay, bx1, bx0, by1, by0, ...c] = proof
+    .slice(2)
+    .match(/.{64}/g)!
+    .map((word) => BigInt(`0x${word}`));
+  const a = bn254.G1.Point.fromAffine({ x: ax, y: ay }).multiply(factor).toAffine();
+  const b = bn254.G2.Point.fromAffine({ x: { c0: bx0, c1: bx1 }, y: { c0: by0, c1: by1 } })
+    .multiply(invert(FIELD, factor))
+    .toAffine();
+  return ethers.concat(
+    [a.x, a.y, b.x.c1, b.x.c0, b.y.c1, b.y.c0, ...c].map((word) => ethers.toBeHex(word, 32)),
+  );
 }
 
 /** The gas that a transaction to a view function uses. */

@@ -1,0 +1,84 @@
+// From a quantised graph to its whole circuit: the checked inputs and weights, the layers, the statement.
+
+import { Builder } from "../../circuit/builder";
+import { scalarField } from "../../circuit/field";
+import type { Int } from "../../circuit/int";
+import { sizeOf, type TensorSpec } from "../../circuit/signature";
+import { committedSpecs, publishStatement } from "../../circuit/statement";
+import type { CompiledProgram, Layer } from "../../receipt/program";
+import { LemmaError, quote } from "../../support/errors";
+import type { Reporter } from "../../support/reporter";
+import { emit, widthOf } from "./fixed/emit";
+import { estimateConstraints } from "./fixed/estimate";
+import { privateWeights } from "./fixed/weights";
+import { checkLimit } from "./limits";
+import type { Prepared } from "./prepare";
+import type { ModelSettings } from "./settings";
+import { outputSpecs } from "./specs";
+import { markInputs, markOutputs } from "./visibility";
+
+export function buildCircuit(
+  prepared: Prepared,
+  settings: ModelSettings,
+  reporter: Reporter,
+): Omit<CompiledProgram, "identity"> {
+  const { graph, readers, float } = prepared;
+  const { curve, visibility } = settings;
+  const inputs = markInputs(prepared.inputs, visibility);
+  const weights = weightsOf(prepared, settings);
+  const estimate = estimateConstraints(graph, readers);
+  checkLimit("constraints", estimate, "The circuit would have about", "constraints");
+
+  const builder = new Builder(scalarField(curve));
+  const layers: Layer[] = [];
+  const take = (operator: string, spec: TensorSpec): Int[] => {
+    const { name, shape, fractionBits } = spec;
+    const before = builder.constraintCount;
+    builder.label(`the ${operator} ${quote(name)}`);
+    const values = Array.from({ length: sizeOf(shape) }, () => builder.input(spec));
+    const constraints = builder.constraintCount - before;
+    layers.push({ name, operator, shape, fractionBits, bits: widthOf(values), constraints });
+    return values;
+  };
+  const wires = {
+    inputs: inputs.map((spec) => take("input", spec)),
+    weights: weights.map(({ spec }) => take("weight", spec)),
+  };
+  const result = emit(builder, prepared, wires, (done) => reporter.progress("Building the circuit", done));
+  layers.push(...result.layers);
+
+  const outputs = markOutputs(outputSpecs(float.outputs, result.outputs, graph), visibility);
+  const isHidden = weights.length > 0;
+  const signature = { inputs, outputs, ...(isHidden && { weights: weights.map(({ spec }) => spec) }) };
+  const before = builder.constraintCount;
+  builder.label("the outputs");
+  publishStatement(builder, signature, {
+    inputs: wires.inputs.flat(),
+    weights: wires.weights.flat(),
+    outputs: result.outputs.flat(),
+  });
+  checkLimit("constraints", builder.constraintCount, "The circuit would have", "constraints");
+  const commitments = committedSpecs(signature).length + Number(isHidden);
+  if (commitments > 0) {
+    const constraints = builder.constraintCount - before;
+    const row = { shape: [commitments], fractionBits: 0, bits: 0, constraints };
+    layers.push({ name: "commitments", operator: "Poseidon", ...row });
+  }
+  return {
+    curve,
+    circuit: builder.finish(),
+    signature,
+    layers,
+    ...(isHidden && { weights: { values: weights.flatMap(({ values }) => values) } }),
+  };
+}
+
+/** None if the weights are fixed. */
+export function weightsOf({ graph }: Prepared, settings: ModelSettings): ReturnType<typeof privateWeights> {
+  const weights = privateWeights(graph);
+  if (weights.length > 0 || settings.visibility?.weights !== "private") return weights;
+  throw new LemmaError(
+    'visibility.weights is "private", but the model has no weights that Lemma can hide.',
+    'Set it to "fixed". Scalars, shapes and indices always stay in the circuit.',
+  );
+}

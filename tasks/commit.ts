@@ -1,0 +1,35 @@
+import { encodeInput } from "../src/inputs/encode";
+import { commitmentsIn, commitToInputs, saveOpening } from "../src/receipt/opening";
+import { LemmaError } from "../src/support/errors";
+import type { CommitOptions, CommitResult } from "./api";
+import { keyForRun, requiredInput } from "./keys";
+import { newOpeningFile } from "./openings";
+import type { Project } from "./project";
+import { resolveTarget } from "./target";
+import { commitmentLines, fields, shownPath } from "./terminal/format";
+
+export async function perform(project: Project, options: CommitOptions): Promise<CommitResult> {
+  if (!options.out)
+    throw new LemmaError("No file for the opening was given.", "Pass --out, as in --out input.opening.json.");
+  const file = newOpeningFile(project, options.out);
+  const target = await resolveTarget(project, options);
+  const input = await requiredInput(options);
+
+  const key = await keyForRun(project, target, input);
+  const opening = commitToInputs(key, encodeInput(key.signature.inputs, input, project.reporter));
+  if (opening.inputs === undefined) {
+    throw new LemmaError(
+      `${key.program} has no committed input.`,
+      'Set its visibility.inputs to "committed".',
+    );
+  }
+  await saveOpening(file, opening);
+  return { program: key.program, id: key.id, commitments: commitmentsIn(opening), opening: file };
+}
+
+export function describe({ program, id, commitments, opening }: CommitResult): string[] {
+  return [
+    ...fields({ program, id, opening: `${shownPath(opening)} (secret)` }),
+    ...commitmentLines(commitments),
+  ];
+}
