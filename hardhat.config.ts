@@ -9,6 +9,11 @@ const config: HardhatUserConfig = {
   lemma: {
     programs: {
       mnist: { model: "examples/mnist/model.onnx", range: [0, 1] },
+      tipper: {
+        model: "examples/tipper/model.onnx",
+        range: [0, 1000],
+        visibility: { inputs: "public", outputs: "class" },
+      },
     },
   },
   mocha: { timeout: 120_000 },

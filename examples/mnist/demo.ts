@@ -3,6 +3,7 @@
 import fs from "node:fs/promises";
 import path from "node:path";
 import { ethers, lemma, network } from "hardhat";
+import { formatCount, runDemo, step } from "../steps";
 
 const program = "mnist";
 const input = path.join(__dirname, "digit.json");
@@ -15,18 +16,6 @@ function draw(pixels: readonly number[]): string {
     Array.from({ length: SIDE }, (_, x) => " ▀▄█"[ink(2 * line, x) + 2 * ink(2 * line + 1, x)]).join(""),
   );
   return lines.filter((line) => line.trim() !== "").join("\n");
-}
-
-function formatCount(count: number | bigint): string {
-  return count.toLocaleString("en-US");
-}
-
-async function step<T>(name: string, work: () => Promise<T>, describe: (result: T) => string): Promise<T> {
-  const start = performance.now();
-  const result = await work();
-  const seconds = ((performance.now() - start) / 1000).toFixed(2);
-  console.log(`${name.padEnd(16)}${seconds.padStart(7)} s   ${describe(result)}`);
-  return result;
 }
 
 async function main(): Promise<void> {
@@ -81,7 +70,4 @@ async function main(): Promise<void> {
   console.log(`\nThe digit is ${await clan.clanOf(account)}, and ${account.address} is in its clan.`);
 }
 
-main().catch((error: unknown) => {
-  console.error(error instanceof Error ? error.message : error);
-  process.exitCode = 1;
-});
+runDemo(main);
