@@ -6,10 +6,12 @@ export const LIMITS = {
   /** Of the model's file, and of its external weights together. */
   bytes: 2 ** 29,
   dimensions: 16,
+  /** Of subgraphs and function calls. */
+  nesting: 32,
   tensorValues: 2 ** 24,
   /** In all the tensors that one run computes. */
   graphValues: 2 ** 27,
-  graphNodes: 2 ** 18,
+  graphNodes: 2 ** 20,
   multiplications: 2 ** 31,
   constraints: 2 ** 24,
 } as const;

@@ -14,20 +14,19 @@ interface Tally {
 /** Building is synchronous, so one tally at a time spares each tensor a reference to its graph. */
 let tally: Tally | undefined;
 
-/** Runs `build`, in which nodes may be made. It calls `enter` with the place of the nodes that follow. */
-export function building<T>(build: (enter: (place: Place) => void) => T): T {
-  const current = {
-    place: { name: "the model", operator: "", shape: [] },
-    nodes: 0,
-    values: 0,
-    work: 0,
-  } as Tally;
-  tally = current;
+/** Runs `build`, in which nodes may be made. */
+export function building<T>(build: () => T): T {
+  tally = { place: { name: "the model", operator: "", shape: [] }, nodes: 0, values: 0, work: 0 };
   try {
-    return build((place) => (current.place = place));
+    return build();
   } finally {
     tally = undefined;
   }
+}
+
+/** Sets the place of the nodes that follow. It counts toward the limits, since an operator may make none. */
+export function enter(place: Place, work = 0): void {
+  spend(0, work).place = place;
 }
 
 export function inputNode(index: number, size: number, whole: boolean): Node {
@@ -81,10 +80,14 @@ function isLargeInteger(value: number): boolean {
 }
 
 function charge(node: Operation & { readonly size: number }): Place {
-  if (tally === undefined) throw new RangeError("Nodes are made inside `building`");
   checkLimit("tensorValues", node.size, "A tensor would have", "values");
+  return spend(node.size, workOf(node)).place;
+}
+
+function spend(values: number, work: number): Tally {
+  if (tally === undefined) throw new RangeError("Nodes are made inside `building`");
   checkLimit("graphNodes", ++tally.nodes, "The model would take at least", "steps");
-  checkLimit("graphValues", (tally.values += node.size), "The model would compute at least", "values");
-  checkLimit("multiplications", (tally.work += workOf(node)), "The model would take at least", "operations");
-  return tally.place;
+  checkLimit("graphValues", (tally.values += values), "The model would compute at least", "values");
+  checkLimit("multiplications", (tally.work += work), "The model would take at least", "operations");
+  return tally;
 }

@@ -33,7 +33,32 @@ export class Tensor {
     return new Tensor(constantNode(Float64Array.from(values)), shape, type);
   }
 
+  static integers(values: readonly bigint[]): Tensor {
+    return new Tensor(constantNode(Float64Array.from(values, Number), values), [values.length], "int64");
+  }
+
+  /** Chosen columns of several matrices with the same rows. */
+  static columns(
+    sources: readonly Tensor[],
+    chosen: readonly (readonly [source: number, column: number])[],
+  ): Tensor {
+    const [rows] = sources[0].shape;
+    const starts = new Map<Tensor, number>();
+    let end = 0;
+    for (const source of new Set(chosen.map(([i]) => sources[i]))) {
+      starts.set(source, end);
+      end += source.size;
+    }
+    const from = Uint32Array.from({ length: checkedSize([rows, chosen.length]) }, (_, place) => {
+      const [i, column] = chosen[place % chosen.length];
+      return starts.get(sources[i])! + Math.floor(place / chosen.length) * sources[i].shape[1] + column;
+    });
+    const nodes = [...starts.keys()].map(({ node }) => node);
+    return new Tensor(takeNode(nodes, from), [rows, chosen.length], sources[0].type);
+  }
+
   static concat(parts: readonly Tensor[], axis: number): Tensor {
+    if (parts.length === 0) throw malformed("There is nothing to join");
     const [first] = parts;
     axis = axisIn(first.rank, axis);
     if (parts.some(({ shape }) => shape.toSpliced(axis, 1, 0).join() !== first.shape.with(axis, 0).join())) {
@@ -83,6 +108,11 @@ export class Tensor {
     return this.shape[axisIn(this.rank, axis)];
   }
 
+  /** A number becomes a scalar of this tensor's type. */
+  lift(operand: Operand): Tensor {
+    return typeof operand === "number" ? Tensor.of([operand], [], this.type) : operand;
+  }
+
   /** The same values under another type's name. */
   as(type: DataType): Tensor {
     return new Tensor(this.node, this.shape, type);
@@ -111,7 +141,7 @@ export class Tensor {
   /** The values at these flat places. The place just past the end holds `fill`. */
   take(places: Uint32Array, shape: Shape, fill?: Operand): Tensor {
     const padded = fill !== undefined && places.includes(this.size);
-    const sources = padded ? [this.node, this.#lift(fill).reshape([]).node] : [this.node];
+    const sources = padded ? [this.node, this.lift(fill).reshape([]).node] : [this.node];
     if (places.some((place) => place >= this.size + sources.length - 1)) {
       throw malformed(`A place lies outside the shape ${showShape(this.shape)}`);
     }
@@ -139,6 +169,10 @@ export class Tensor {
 
   slice(axis: number, start: number, count: number): Tensor {
     return this.along(axis, sequence(count, start));
+  }
+
+  flip(axis: number): Tensor {
+    return this.along(axis, sequence(this.lengthOf(axis)).reverse());
   }
 
   /** One slice, without its axis. */
@@ -171,7 +205,7 @@ export class Tensor {
   }
 
   sub(other: Operand): Tensor {
-    return this.add(this.#lift(other).neg());
+    return this.add(this.lift(other).neg());
   }
 
   neg(): Tensor {
@@ -191,21 +225,12 @@ export class Tensor {
     return this.#map({ op: "quotient" }, other);
   }
 
-  floor(): Tensor {
-    const { node, shape, type } = this;
-    if (node.whole) return this;
-    // Rounded on its own, 3 / 3 might come to just under 1.
-    return node.op === "divide"
-      ? new Tensor(makeNode({ op: "quotient" }, node.args), shape, type)
-      : this.floorDiv(1);
-  }
-
   less(other: Operand): Tensor {
     return this.#map({ op: "less" }, other).as("bool");
   }
 
   greater(other: Operand): Tensor {
-    return this.#lift(other).less(this);
+    return this.lift(other).less(this);
   }
 
   equal(other: Operand): Tensor {
@@ -219,7 +244,7 @@ export class Tensor {
   /** `yes` where this is 1, and `no` where it is 0. */
   where(yes: Operand, no: Operand): Tensor {
     const type = [yes, no].find((branch) => branch instanceof Tensor)?.type ?? "float32";
-    const operands = [this, this.#lift(yes), this.#lift(no)];
+    const operands = [this, this.lift(yes), this.lift(no)];
     const shape = broadcast(...operands.map((operand) => operand.shape));
     const [condition, ...branches] = operands.map((operand) => operand.expand(shape).node);
     const { values, size } = condition;
@@ -246,17 +271,34 @@ export class Tensor {
 
   /** Overflows as the tensor's integer type does. */
   wrapped(): Tensor {
-    if (!isInteger(this.type)) return this;
+    if (!isInteger(this.type) || !this.node.whole) return this;
     const { min, bits } = boundsOf(this.type);
     return this.#map({ op: "wrap", min, bits });
   }
 
   /** As indices into `length` values. Negative ones count from the end, and any others are refused. */
   asIndex(length: number): Tensor {
+    return this.add(this.less(0).mul(length)).below(length);
+  }
+
+  /** The same whole numbers. A run is refused unless 0 ≤ value < length. */
+  below(length: number): Tensor {
     if (!this.node.whole) throw malformed("An index is not a whole number");
-    const index = this.add(this.less(0).mul(length)).#map({ op: "index", length });
-    if (index.known?.some(Number.isNaN)) throw malformed(`An index lies outside ${length} values`);
+    const index = this.#map({ op: "index", length });
+    if (index.known?.some(Number.isNaN)) throw malformed(`An index lies outside 0 to ${length - 1}`);
     return index;
+  }
+
+  /** Result i is the step of the walk that value `by[i]` of the index names. */
+  pick(walk: Walk, index: Tensor, by: Uint32Array, shape: Shape): Tensor {
+    const { known, node } = index;
+    // A place past the end is refused.
+    if (known)
+      return this.take(
+        by.map((place, i) => walk.starts[i] + (walk.steps[known[place]] ?? this.size)),
+        shape,
+      );
+    return new Tensor(makeNode({ op: "pick", walk, by }, [this.node, node], by.length), shape, this.type);
   }
 
   /** Sums of products, along a walk over each tensor. */
@@ -289,14 +331,10 @@ export class Tensor {
   }
 
   #map(operation: Operation, ...others: Operand[]): Tensor {
-    const operands = [this, ...others.map((other) => this.#lift(other))];
+    const operands = [this, ...others.map((other) => this.lift(other))];
     const shape = broadcast(...operands.map((operand) => operand.shape));
     const args = operands.map((operand) => operand.expand(shape).node);
     return new Tensor(makeNode(operation, args), shape, this.type);
-  }
-
-  #lift(operand: Operand): Tensor {
-    return typeof operand === "number" ? Tensor.of([operand], [], this.type) : operand;
   }
 
   #isNeutral(other: Operand, neutral: number): boolean {

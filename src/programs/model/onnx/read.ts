@@ -1,12 +1,20 @@
 import { createHash } from "node:crypto";
 import { fromBinary } from "@bufbuild/protobuf";
-import { type GraphProto, type ModelProto, ModelProtoSchema, type ValueInfoProto } from "onnx-buf";
+import {
+  type FunctionProto,
+  type GraphProto,
+  type ModelProto,
+  ModelProtoSchema,
+  type ValueInfoProto,
+} from "onnx-buf";
 import { LemmaError, quote } from "../../../support/errors";
 import { readFile } from "../../../support/files";
 import { malformed, unsupported } from "../errors";
 import type { DataType } from "../graph/data-type";
 import { LIMITS } from "../limits";
+import { loadExternalData } from "./external";
 import { dataTypeOf } from "./tensor";
+import { domainOf, functionKey } from "./walk";
 
 export interface ModelInput {
   readonly name: string;
@@ -16,32 +24,36 @@ export interface ModelInput {
 }
 
 export interface OnnxModel {
-  /** SHA-256, in hex. */
+  /** SHA-256 of the file, then of its external weights, in hex. */
   readonly hash: string;
   readonly graph: GraphProto;
   readonly inputs: readonly ModelInput[];
   /** By domain. The default domain is "". */
   readonly opsets: ReadonlyMap<string, number>;
+  readonly functions: ReadonlyMap<string, FunctionProto>;
 }
 
 export async function readModel(file: string): Promise<OnnxModel> {
   const bytes = await readFile(file, "model", LIMITS.bytes);
-  const { graph, opsetImport } = parse(bytes, file);
+  const model = parse(bytes, file);
+  const { graph, functions } = model;
+  if (graph.sparseInitializer.length > 0)
+    throw unsupported("The model has sparse weights", "Export it with dense ones.");
   const weights = new Set(graph.initializer.map(({ name }) => name));
   const inputs = graph.input.filter(({ name }) => !weights.has(name)).map(inputOf);
   for (const [role, list] of [["inputs", inputs] as const, ["outputs", graph.output] as const]) {
     if (new Set(list.map(({ name }) => name)).size < list.length) throw malformed(`Two ${role} share a name`);
   }
+  const hash = createHash("sha256").update(bytes);
+  for (const weights of await loadExternalData(model, file)) hash.update(weights);
+  const imports = [...functions.flatMap(({ opsetImport }) => opsetImport), ...model.opsetImport];
   return {
-    hash: createHash("sha256").update(bytes).digest("hex"),
+    hash: hash.digest("hex"),
     graph,
     inputs,
-    opsets: new Map(opsetImport.map(({ domain, version }) => [domainOf(domain), Number(version)])),
+    opsets: new Map(imports.map(({ domain, version }) => [domainOf(domain), Number(version)])),
+    functions: new Map(functions.map((body) => [functionKey(body.domain, body.name, body.overload), body])),
   };
-}
-
-export function domainOf(name: string): string {
-  return name === "ai.onnx" ? "" : name;
 }
 
 function parse(bytes: Buffer, file: string): ModelProto & { graph: GraphProto } {

@@ -1,27 +1,49 @@
-import { type AttributeProto, AttributeProto_AttributeType as Kind, type NodeProto } from "onnx-buf";
+import {
+  type AttributeProto,
+  AttributeProto_AttributeType as Kind,
+  type GraphProto,
+  type NodeProto,
+} from "onnx-buf";
 import { quote } from "../../../support/errors";
+import { hidden } from "../concealment";
 import { malformed, unsupported } from "../errors";
 import { axisIn } from "../graph/shape";
-import type { Tensor } from "../graph/tensor";
+import { Tensor } from "../graph/tensor";
 import { decodeTensor } from "../onnx/tensor";
 
+/** ONNX's sequence. */
+export class TensorList {
+  constructor(readonly items: readonly Tensor[]) {}
+}
+
+export type Value = Tensor | TensorList;
+
 /** Lowers one node. A missing output is one that Lemma cannot give. */
-export type Operator = (call: Call) => Tensor | readonly (Tensor | undefined)[];
+export type Operator = (call: Call) => Value | readonly (Value | undefined)[];
 export type Operators = Readonly<Record<string, Operator>>;
+
+export interface Surroundings {
+  readonly opset: number;
+  readonly hidesWeights: boolean;
+  readonly run: (graph: GraphProto, inputs: readonly Value[]) => Value[];
+}
+
+export function asTensor(value: Value | undefined): Tensor {
+  if (value instanceof Tensor) return value;
+  throw malformed(value ? "A list stands where a tensor belongs" : "A subgraph gives too few results");
+}
 
 /** One node's inputs and attributes. An attribute with no fallback is required. */
 export class Call {
+  readonly opset: number;
+  readonly hidesWeights: boolean;
+  readonly #run: Surroundings["run"];
   readonly #node: NodeProto;
-  readonly #inputs: readonly (Tensor | undefined)[];
+  readonly #inputs: readonly (Value | undefined)[];
   readonly #unread: Set<string>;
 
-  constructor(
-    node: NodeProto,
-    inputs: readonly (Tensor | undefined)[],
-    readonly opset: number,
-    /** Takes each tensor of weights that the node itself holds, since they may have to stay private. */
-    readonly stored: (weights: Tensor) => Tensor,
-  ) {
+  constructor(node: NodeProto, inputs: readonly (Value | undefined)[], surroundings: Surroundings) {
+    ({ opset: this.opset, hidesWeights: this.hidesWeights, run: this.#run } = surroundings);
     this.#node = node;
     this.#inputs = inputs;
     this.#unread = new Set(node.attribute.map(({ name }) => name));
@@ -36,9 +58,30 @@ export class Call {
   }
 
   input(index = 0): Tensor {
-    const tensor = this.#inputs[index];
-    if (tensor === undefined) throw malformed(`Input ${index + 1} is missing`);
-    return tensor;
+    return asTensor(this.value(index));
+  }
+
+  value(index: number): Value {
+    const value = this.#inputs[index];
+    if (value === undefined) throw malformed(`Input ${index + 1} is missing`);
+    return value;
+  }
+
+  /** The inputs from one on. */
+  values(first: number): Value[] {
+    return this.#inputs.slice(first).map((_, i) => this.value(first + i));
+  }
+
+  /** The first input, which is a list. */
+  tensorList(): readonly Tensor[] {
+    const value = this.value(0);
+    if (value instanceof TensorList) return value.items;
+    throw malformed("A tensor stands where a list belongs");
+  }
+
+  /** For each tensor of weights that the node itself holds, since they may have to stay private. */
+  stored(weights: Tensor): Tensor {
+    return this.hidesWeights ? hidden(weights) : weights;
   }
 
   /** The first `count` inputs, or all. */
@@ -47,12 +90,12 @@ export class Call {
   }
 
   optional(index: number): Tensor | undefined {
-    return this.#inputs[index];
+    return this.#inputs[index] && this.input(index);
   }
 
   /** An optional input that decides the circuit's shape, so that the model's inputs can have no say in it. */
   fixed(index: number): number[] | undefined {
-    const tensor = this.#inputs[index];
+    const tensor = this.optional(index);
     if (tensor === undefined) return undefined;
     const values = tensor.node.op === "weight" ? tensor.node.stored : tensor.known;
     if (values) return Array.from(values);
@@ -120,6 +163,13 @@ export class Call {
     const proto = this.#read(name, Kind.TENSOR, ({ t }) => t);
     if (proto === undefined) throw malformed(`The attribute ${name} is empty`);
     return decodeTensor(proto);
+  }
+
+  /** A function that lowers the subgraph anew on each call. */
+  subgraph(name: string): (inputs: readonly Value[]) => Value[] {
+    const graph = this.#read(name, Kind.GRAPH, ({ g }) => g);
+    if (graph === undefined) throw malformed(`The attribute ${name} is empty`);
+    return (inputs) => this.#run(graph, inputs);
   }
 
   /** For attributes that have no bearing on the result. */

@@ -2,18 +2,21 @@ import { malformed } from "../errors";
 import { broadcast, broadcastOffsets, placesOf, sequence, showShape } from "../graph/shape";
 import type { Tensor } from "../graph/tensor";
 import type { Operators } from "./call";
+import { einsum } from "./einsum";
 
 export const linear: Operators = {
   MatMul: (call) => matMul(call.input(0), call.input(1)).wrapped(),
 
   Gemm: (call) => {
     const [a, b] = ["transA", "transB"].map((name, i) =>
-      call.input(i).permute(call.flag(name) ? [1, 0] : [0, 1]),
+      call.flag(name) && call.input(i).rank > 1 ? call.input(i).moveAxis(-1, -2) : call.input(i),
     );
     const product = matMul(a, b).mul(call.float("alpha", 1));
     const beta = call.float("beta", 1);
-    return product.add(call.optional(2)?.mul(beta) ?? 0).wrapped();
+    return product.add((beta !== 0 && call.optional(2)?.mul(beta)) || 0).wrapped();
   },
+
+  Einsum: (call) => einsum(call.string("equation"), call.inputs()).wrapped(),
 };
 
 /** As NumPy's. */

@@ -1,13 +1,24 @@
 // Operators that only move values about, which costs no constraint.
 
 import { sizeOf } from "../../../circuit/signature";
-import { malformed } from "../errors";
+import { malformed, unsupported } from "../errors";
 import { axisIn, sequence, showShape } from "../graph/shape";
 import { Tensor } from "../graph/tensor";
 import type { Operators } from "./call";
 
 export const movement: Operators = {
-  Identity: (call) => call.input(),
+  Identity: (call) => call.value(0),
+
+  Dropout: (call) => {
+    call.ignore("ratio", "seed");
+    if (call.fixed(2)?.[0] && call.fixed(1)?.[0] !== 0) {
+      throw unsupported(
+        "The node is in training mode",
+        "Export the model for inference, as after model.eval().",
+      );
+    }
+    return [call.input(), Tensor.of([1], [], "bool").expand(call.input().shape)];
+  },
 
   Reshape: (call) => {
     const x = call.input();

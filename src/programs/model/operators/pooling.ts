@@ -1,23 +1,62 @@
 import { sizeOf } from "../../../circuit/signature";
-import { malformed } from "../errors";
-import { checkedSize, placesOf, sequence, stridesOf } from "../graph/shape";
+import { malformed, unsupported } from "../errors";
+import { checkedSize, sequence, stridesOf } from "../graph/shape";
 import { Tensor } from "../graph/tensor";
 import type { Call, Operators } from "./call";
-import { type Slide, slidesOf } from "./window";
+import { gatherElements } from "./gather";
+import { norm } from "./normalisation";
+import { scatter } from "./scatter";
+import { perAxis, type Slide, slidesOf, tapPlaces } from "./window";
 
 export const pooling: Operators = {
   MaxPool: (call) => {
-    const x = call.input();
-    call.ignore("storage_order");
+    const [x, slides] = [call.input(), poolSlides(call)];
     // In place of padding a window repeats one of its own values, which costs nothing to compare.
-    const slides = poolSlides(call);
     const places = windowPlaces(x, slides, (taps, length) => {
       const inside = taps.filter((tap) => tap >= 0 && tap < length);
       if (inside.length === 0) throw malformed("A window lies wholly in the padding");
       return taps.map((tap) => Math.min(Math.max(tap, inside[0]), inside[inside.length - 1]));
     });
-    return x.take(places, windowShape(x, slides)).max();
+    const values = x.take(places, windowShape(x, slides));
+    const columnMajor = call.flag("storage_order");
+    if (!call.wantsOutput(1)) return values.max();
+
+    const spatial = sequence(slides.length, 2);
+    const counted = Tensor.of(sequence(x.size), undefined, "int64");
+    const numbers = columnMajor
+      ? counted
+          .reshape([...x.shape.slice(0, 2), ...x.shape.slice(2).reverse()])
+          .permute([0, 1, ...spatial.reverse()])
+      : counted;
+    const winners = values.argMax().unsqueeze(-1);
+    return [values, numbers.take(places, values.shape)].map((table) =>
+      gatherElements(table, winners, values.rank - 1).at(-1, 0),
+    );
   },
+
+  MaxUnpool: (call) => {
+    const [[x, indices], kernels] = [call.inputs(2), call.ints("kernel_shape")];
+    const count = kernels.length;
+    const [strides, pads] = [perAxis(call, "strides", count, 1), perAxis(call, "pads", 2 * count, 0)];
+    const lengths = kernels.map(
+      (kernel, axis) => (x.lengthOf(axis + 2) - 1) * strides[axis] + kernel - pads[axis] - pads[axis + count],
+    );
+    const shape = [...x.shape.slice(0, 2), ...lengths];
+    if (call.fixed(2)?.some((length, axis) => length !== shape[axis])) {
+      throw unsupported("Runtimes disagree on an output_shape other than the natural one");
+    }
+    // Each index names a place in its own channel.
+    const [planes, cells] = [x.shape[0] * x.shape[1], sizeOf(lengths)];
+    const index = indices
+      .reshape([planes, -1])
+      .sub(Tensor.of(sequence(planes, 0, cells), [planes, 1]))
+      .below(cells);
+    return scatter(x.lift(0).expand([planes, cells, 1]), index, x.reshape([...index.shape, 1])).reshape(
+      shape,
+    );
+  },
+
+  LpPool: (call) => norm(windows(call.input(), poolSlides(call)), call.int("p", 2)),
 
   AveragePool: (call) => {
     const x = call.input();
@@ -35,6 +74,7 @@ export const pooling: Operators = {
   },
 
   GlobalAveragePool: (call) => overAll(call.input(), (x) => x.sum().div(x.lengthOf(-1))),
+  GlobalLpPool: (call) => overAll(call.input(), (x) => norm(x, call.int("p", 2))),
   GlobalMaxPool: (call) => overAll(call.input(), (x) => x.max()),
 };
 
@@ -64,19 +104,12 @@ function windowPlaces(
   slides: readonly Slide[],
   confine: (taps: number[], length: number) => number[],
 ): Uint32Array {
-  const places = new Uint32Array(checkedSize(windowShape(x, slides)));
+  checkedSize(windowShape(x, slides));
   const [, perChannel, ...strides] = stridesOf(x.shape);
   const offsets = slides.map((slide, axis) =>
     tapsOf(slide).map((taps) => confine(taps, x.shape[axis + 2]).map((tap) => tap * strides[axis])),
   );
-  let next = 0;
-  const visit = (window: number[][]): void => {
-    if (window.length <= slides.length)
-      return offsets[window.length - 1].forEach((taps) => visit([...window, taps]));
-    for (const place of placesOf(window, x.size)) places[next++] = place;
-  };
-  for (const start of sequence(x.shape[0] * x.shape[1], 0, perChannel)) visit([[start]]);
-  return places;
+  return tapPlaces(sequence(x.shape[0] * x.shape[1], 0, perChannel), offsets, x.size);
 }
 
 /** For each stop, the input's coordinates under the window. */

@@ -1,7 +1,7 @@
 // The sliding window that convolutions and pools share.
 
 import { malformed } from "../errors";
-import { sequence, type Shape, showShape } from "../graph/shape";
+import { checkedSize, placesOf, sequence, type Shape, showShape } from "../graph/shape";
 import type { Call } from "./call";
 
 /** The window along one spatial axis. */
@@ -53,4 +53,26 @@ export function slidesOf(call: Call, shape: Shape, kernels: Shape, roundUp = fal
       throw malformed(`The kernel ${showShape(kernels)} is larger than the input ${showShape(shape)}`);
     return { kernel, stride, dilation, before, after, stops };
   });
+}
+
+/**
+ * The places of every window, one window after another. For each axis and each stop, `offsets` lists the
+ * taps, and has as many for every stop. A tap that is NaN gives the place `outside`.
+ */
+export function tapPlaces(
+  starts: readonly number[],
+  offsets: readonly number[][][],
+  outside: number,
+): Uint32Array {
+  const places = new Uint32Array(
+    checkedSize([starts.length, ...offsets.map((stops) => stops.flat().length)]),
+  );
+  let next = 0;
+  const visit = (window: number[][]): void => {
+    if (window.length <= offsets.length)
+      for (const taps of offsets[window.length - 1]) visit([...window, taps]);
+    else for (const place of placesOf(window, outside)) places[next++] = place;
+  };
+  for (const start of starts) visit([[start]]);
+  return places;
 }
