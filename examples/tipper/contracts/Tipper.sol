@@ -29,8 +29,11 @@ contract Tipper is Ownable {
     IERC20 private immutable _token;
     Round[] private _rounds;
 
+    // Nobody filters on an amount.
+    // solhint-disable gas-indexed-events
     event Opened(uint256 indexed round, uint256 tip);
     event Tipped(uint256 indexed round, address indexed recipient, uint256 tip);
+    // solhint-enable gas-indexed-events
     event Reclaimed(uint256 indexed round);
 
     error TipperWrongVerifier();
