@@ -1,5 +1,5 @@
 import type { Bin } from "../src/receipt/accuracy";
-import { loadCircuit } from "../src/receipt/key";
+import { loadRunnable } from "../src/receipt/execution";
 import { LemmaError } from "../src/support/errors";
 import type { AccuracyOptions, AccuracyResult } from "./api";
 import { findKey } from "./keys";
@@ -23,7 +23,7 @@ export async function perform(project: Project, options: AccuracyOptions): Promi
   }
   const { program } = target;
   const key = await findKey(project, target);
-  const stored = key && { ...key, circuit: await loadCircuit(key) };
+  const stored = key && (await loadRunnable(key));
   const accuracy = await program.accuracy({ data, stored }, project.reporter);
   return { program: program.name, ...(key && { id: key.id }), ...accuracy };
 }

@@ -11,6 +11,7 @@ const FORMS =
 const SPECIAL_TOKENS = /"[^"\\]*(?:\\.[^"\\]*)*"|-?Infinity|NaN|(?<![\d.eE+-])-?\d{16,}(?![\d.eE])/g;
 
 const SLIPS = [
+  [/^```/m, "Remove the Markdown fence."],
   [/,\s*[\]}]/, "Remove the comma before the closing bracket."],
   [/^[ \t]*(\/\/|\/\*|#)/m, "Remove the comment."],
   [/['“”]/, 'Put names in plain double quotes ("), as json.dump does.'],

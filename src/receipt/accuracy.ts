@@ -1,10 +1,15 @@
-import type { CompiledProgram } from "./program";
+import type { Circuit } from "../circuit/circuit";
+import type { Signature } from "../circuit/signature";
 
 export interface AccuracyRequest {
   /** The path of a file with one sample in each row, or of a folder of images. */
   readonly data: string;
   /** A stored key's circuit, to be measured in place of a fresh one. */
-  readonly stored?: Pick<CompiledProgram, "circuit" | "signature" | "layers">;
+  readonly stored?: {
+    readonly circuit: Circuit;
+    readonly signature: Signature;
+    readonly weights?: { readonly values: readonly bigint[] };
+  };
 }
 
 /**

@@ -7,6 +7,7 @@ import type { Slot } from "../input";
 import { isWord } from "./numbers";
 import type { Table } from "./table";
 
+const LISTED = 8;
 const INDEX = /^(|#|id|idx|index|row|unnamed: \d+)$/i;
 const LABEL = /^(labels?|targets?)$/i;
 /** Each of these may also name a feature. */
@@ -37,16 +38,22 @@ export function assignColumns(
   );
 
   let groups = header && byName(header, slots, table.rows.length);
+  const isByName = groups !== undefined;
   for (const kept of choices) groups ??= inOrder(kept, slots, table.rows.length);
   if (groups === undefined) throw misfit(table, slots, choices[0].length, origin);
   const used = new Set(groups.flat());
   const ignored = all.filter((column) => !used.has(column));
-  if (ignored.length > 0) {
-    const names = ignored
-      .slice(0, 5)
-      .map((column) => (header?.[column] ? quote(header[column]) : column + 1));
-    const rest = ignored.length > 5 ? ` and ${ignored.length - 5} more` : "";
-    reporter.note(`${origin} has columns that no input takes. Ignoring column ${names.join(", ")}${rest}.`);
+  const listed = (columns: readonly number[]): string =>
+    columns
+      .slice(0, LISTED)
+      .map((column) => (header?.[column] ? quote(header[column]) : column + 1))
+      .join(", ") + (columns.length > LISTED ? ` and ${columns.length - LISTED} more` : "");
+  if (ignored.length > 0)
+    reporter.note(`${origin} has columns that no input takes. Ignoring column ${listed(ignored)}.`);
+  if (header && !isByName && used.size > 1) {
+    reporter.note(
+      `The model does not name its features, so the columns go in as they stand: ${listed([...used])}.`,
+    );
   }
   return groups;
 }

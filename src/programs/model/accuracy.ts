@@ -5,11 +5,12 @@ import { fromFixed } from "../../circuit/fixed-point";
 import { loadData } from "../../inputs/load";
 import type { Accuracy, AccuracyRequest } from "../../receipt/accuracy";
 import { type Reporter, silentReporter } from "../../support/reporter";
-import { buildClear, circuitRunner } from "./accuracy/circuit";
 import { layerErrors } from "./accuracy/layers";
 import { compareAll } from "./accuracy/compare";
 import { loadRuntime, openReference } from "./accuracy/reference";
-import { type Conditions, conditionsOf, type Dataset, datasetOf, findConditions, runsOf } from "./conditions";
+import { Solver } from "./accuracy/solver";
+import { buildCircuit } from "./circuit";
+import { calibrate, type Conditions, conditionsOf, type Dataset, datasetOf, runsOf } from "./conditions";
 import type { OnnxModel } from "./onnx/read";
 import { type Prepared, prepare } from "./prepare";
 import { statedRanges } from "./ranges";
@@ -24,37 +25,27 @@ export async function measureAccuracy(
   reporter: Reporter,
 ): Promise<Accuracy> {
   const runtime = await loadRuntime();
-  const calibrated = settings.calibration === undefined ? undefined : await findConditions(model, settings);
-  const shapes = stored?.signature.inputs.map(({ shape }) => shape) ?? calibrated?.shapes;
   reporter.progress("Reading the data", 0);
-  const dataset = datasetOf(model, await loadData(data), shapes, reporter);
+  const shapes = stored?.signature.inputs.map(({ shape }) => shape);
+  const calibrated = await calibrate(model, settings, shapes);
+  const dataset = datasetOf(model, await loadData(data), shapes ?? calibrated?.shapes, reporter);
 
-  const conditions = calibrated
-    ? {
-        ...calibrated,
-        shapes: dataset.shapes,
-        samples: sameShapes(calibrated, dataset) ? calibrated.samples : [],
-      }
-    : standIn(model, settings, dataset, stored, reporter);
+  const conditions = calibrated ?? standIn(model, settings, dataset, stored, reporter);
   // A stored key's ranges and warnings were shown when it was made.
-  const prepared = prepare(
-    model,
-    settings,
-    conditions,
-    stored ? { ...silentReporter, progress: (...args) => reporter.progress(...args) } : reporter,
-  );
+  const quiet: Reporter = { ...silentReporter, progress: (...args) => reporter.progress(...args) };
+  const prepared = prepare(model, settings, conditions, stored ? quiet : reporter);
   if (stored && !sameScales(stored, prepared)) {
     reporter.note(
       "The key's scales cannot be found again from its settings, so the layers' errors are estimates.",
     );
   }
-  const compiled = stored ?? buildClear(prepared, settings.curve, reporter);
-  const runner = circuitRunner(compiled, prepared);
+  const compiled = stored ?? buildCircuit(prepared, settings, reporter);
+  const solver = new Solver(compiled);
 
   const reference = await openReference(runtime, settings.model, prepared.float, reporter);
   try {
     const { tolerance } = prepared;
-    const { measured, ...found } = await compareAll(dataset, runner, reference, tolerance, reporter);
+    const { measured, ...found } = await compareAll(dataset, solver, reference, tolerance, reporter);
     return {
       ...found,
       constraints: constraintCount(compiled.circuit),
@@ -88,10 +79,6 @@ function standIn(
     ({ min, max, fractionBits }) => [fromFixed(min, fractionBits), fromFixed(max, fractionBits)] as const,
   );
   return { ...conditions, ranges };
-}
-
-function sameShapes(a: Pick<Conditions, "shapes">, b: Pick<Conditions, "shapes">): boolean {
-  return a.shapes.every((shape, i) => shape.join() === b.shapes[i].join());
 }
 
 function sameScales({ signature }: Stored, { inputs, graph }: Prepared): boolean {

@@ -42,16 +42,25 @@ export async function findConditions(
 ): Promise<Conditions> {
   const { inputs } = model;
   const shapes = sample && resolveShapes(inputs, tensorsFor(inputs, sample));
-  if (settings.calibration !== undefined) {
-    const notes: string[] = [];
-    const reporter = { ...silentReporter, note: (note: string) => void notes.push(note) };
-    const dataset = datasetOf(model, await loadData(settings.calibration), shapes, reporter);
-    return { ...conditionsOf(model, settings, dataset.shapes, runsOf(dataset)), notes };
-  }
+  const calibrated = await calibrate(model, settings, shapes);
+  if (calibrated) return calibrated;
   if (shapes === undefined) return conditionsOf(model, settings, resolveShapes(inputs), []);
   // A sample may be private. Where the settings suffice, it leaves no trace in the circuit but its shape.
   const isNeeded = statedRanges(inputs, settings.range).includes(undefined);
   return conditionsOf(model, settings, shapes, isNeeded ? [sampleOf(inputs, shapes, sample!)] : []);
+}
+
+/** Undefined for a program with no calibration data. */
+export async function calibrate(
+  model: OnnxModel,
+  settings: ModelSettings,
+  shapes?: readonly Shape[],
+): Promise<Conditions | undefined> {
+  if (settings.calibration === undefined) return undefined;
+  const notes: string[] = [];
+  const reporter = { ...silentReporter, note: (note: string) => void notes.push(note) };
+  const dataset = datasetOf(model, await loadData(settings.calibration), shapes, reporter);
+  return { ...conditionsOf(model, settings, dataset.shapes, runsOf(dataset)), notes };
 }
 
 export function conditionsOf(
@@ -107,7 +116,7 @@ export async function identityOf(
     if (ranges[i]) entries.push([`range of ${input.name}`, ranges[i].join()]);
     if (conditions && isOpen(input)) entries.push([`shape of ${input.name}`, conditions.shapes[i].join()]);
   });
-  return { source: model.hash, settings: Object.fromEntries(entries) as Record<string, string> };
+  return { source: model.hash, settings: Object.fromEntries(entries) };
 }
 
 /** The input as the float model sees it. */

@@ -8,7 +8,7 @@ import { type Reporter, silentReporter } from "../../../support/reporter";
 import { type Dataset, joinRows } from "../conditions";
 import type { Sample } from "../graph/evaluate";
 import { rowShapes } from "../shapes";
-import type { Runner } from "./circuit";
+import type { Solver } from "./solver";
 import type { Reference } from "./reference";
 import { Tally } from "./tally";
 
@@ -21,20 +21,20 @@ interface Row {
 
 export async function compareAll(
   { rows, values, perRun, shapes }: Dataset,
-  runner: Runner,
+  solver: Solver,
   reference: Reference,
   tolerance: number,
   reporter: Reporter,
 ): Promise<Omit<Accuracy, "constraints" | "reference" | "layers"> & { measured: Sample[] }> {
-  const specs = rowShapes(shapes, perRun).map((shape, i) => ({ ...runner.inputs[i], shape }));
-  const tally = new Tally(runner.outputs, perRun, tolerance);
+  const specs = rowShapes(shapes, perRun).map((shape, i) => ({ ...solver.signature.inputs[i], shape }));
+  const tally = new Tally(solver.signature.outputs, perRun, tolerance);
   const measured: Sample[] = [];
 
   const compare = async (batch: readonly Row[]): Promise<void> => {
     const full = filled(batch, perRun);
     let got: Float64Array[];
     try {
-      got = runner.run(
+      got = solver.run(
         ([] as bigint[]).concat(...specs.flatMap((_, i) => full.map(({ encoded }) => encoded[i]))),
       );
     } catch (error) {

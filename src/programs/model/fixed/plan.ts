@@ -49,7 +49,7 @@ export function plan(
   if (real.length === 0 && (chosen.length > 0 || probes.length === 0)) throw noResult(chosen.length > 0);
   const usable = [...real, ...probes].map(({ sample }) => sample);
   // Samples that were passed over must still fit the range checks.
-  const others = samples.length > chosen.length ? outermost(samples, 4 * affordable) : [];
+  const others = samples.length > chosen.length ? outermost(samples, affordable) : [];
   const extents = survey(graph, usable, [...extremeProbes(domains), ...others]);
   const compared = findCompared(graph);
   const leastScales = graph.outputs.map((node) => LEAST_SCALE * extents.get(node)!.typical);
