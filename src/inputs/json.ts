@@ -20,8 +20,8 @@ const SLIPS = [
 /** The file's one value or, in JSON Lines, an array of them. */
 export function parseJson(text: string, origin: string): unknown {
   if (text.trim() === "") throw new LemmaError(`${origin} is empty.`, FORMS);
-  // Empty arrays cost memory too.
-  checkLimit("values", Math.max(countOf(",", text), 8 * (countOf("[", text) + countOf("{", text))), origin);
+  checkLimit("values", countOf(",", text), origin);
+  checkLimit("arrays", countOf("[", text) + countOf("{", text), origin);
   const plain = /NaN|Infinity|(?<![\d.])\d{16}/.test(text)
     ? text.replace(SPECIAL_TOKENS, (token) => (token.startsWith('"') ? token : `"${token}"`))
     : text;

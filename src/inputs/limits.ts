@@ -7,6 +7,8 @@ export const LIMITS = {
   bytes: 2 ** 28,
   values: 2 ** 26,
   samples: 2 ** 20,
+  /** In JSON, with its objects. */
+  arrays: 2 ** 23,
   lines: 2 ** 22,
   pixels: 2 ** 24,
 } as const;

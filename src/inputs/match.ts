@@ -22,7 +22,10 @@ export function matchTensors(slots: readonly Slot[], input: Input, reporter: Rep
   return matched;
 }
 
-/** Flat values fit any shape of their size. Nested ones must agree, except in dimensions of length 1. */
+/**
+ * Flat values fit any shape of their size, and so do flat rows, one for each sample of a batch. Other nested
+ * values must agree with the shape, except in dimensions of length 1.
+ */
 export function checkShape(
   name: string,
   shape: readonly number[],
@@ -30,7 +33,8 @@ export function checkShape(
   origin: string,
 ): void {
   const [given, wanted] = [tensor.shape, shape].map((lengths) => lengths.filter((length) => length !== 1));
-  if (tensor.values.length === sizeOf(shape) && (given.length <= 1 || given.join() === wanted.join())) return;
+  const isFlat = given.length <= 1 || (given.length === 2 && given[0] === shape[0]);
+  if (tensor.values.length === sizeOf(shape) && (isFlat || given.join() === wanted.join())) return;
   throw new LemmaError(
     `${origin} gives ${quote(name)} ${tensor.values.length} values in the shape [${tensor.shape.join(", ")}], ` +
       `but it takes ${sizeOf(shape)} in the shape [${shape.join(", ")}].`,

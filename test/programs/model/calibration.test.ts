@@ -1,4 +1,6 @@
 import { expect } from "chai";
+import { loadInput } from "../../../src/inputs/load";
+import { toOutputs } from "../../../src/receipt/outputs";
 import { node, randomTensor, type TestModel, tinyModel } from "../../helpers/onnx";
 import { npy } from "../../inputs/files";
 import { notebook, programOf, runLemma, scratchFile } from "./harness";
@@ -33,6 +35,19 @@ describe("calibration", () => {
       const { compiled } = await runLemma(relu([batch, 4]), { x: randomTensor([3, 4], 1) }, { calibration });
       expect(compiled.signature.inputs[0].shape).to.deep.equal([3, 4]);
       expect(compiled.identity.settings["range of x"]).to.equal("-512,512");
+    }
+  });
+
+  it("lets a table with a flat row for each sample be one batch of input", async () => {
+    const input = await loadInput(
+      csv([
+        [1, 2, 3, -4],
+        [-5, 6, 7, 8],
+      ]),
+    );
+    for (const batch of [2, "n"]) {
+      const { outputs, values } = await programOf(relu([batch, 2, 2])).run(input, notebook());
+      expect(toOutputs(outputs, values).y).to.deep.equal([1, 2, 3, 0, 0, 6, 7, 8]);
     }
   });
 
