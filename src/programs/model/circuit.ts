@@ -9,7 +9,7 @@ import type { CompiledProgram, Layer } from "../../receipt/program";
 import { LemmaError, quote } from "../../support/errors";
 import type { Reporter } from "../../support/reporter";
 import { emit, widthOf } from "./fixed/emit";
-import { estimateConstraints } from "./fixed/estimate";
+import { checkConstraints, checkMemory } from "./fixed/estimate";
 import { privateWeights } from "./fixed/weights";
 import { checkLimit } from "./limits";
 import type { Prepared } from "./prepare";
@@ -26,8 +26,8 @@ export function buildCircuit(
   const { curve, visibility } = settings;
   const inputs = markInputs(prepared.inputs, visibility);
   const weights = weightsOf(prepared, settings);
-  const estimate = estimateConstraints(graph, readers);
-  checkLimit("constraints", estimate, "The circuit would have about", "constraints");
+  checkConstraints(graph, readers);
+  checkMemory(graph, readers, true);
 
   const builder = new Builder(scalarField(curve));
   const layers: Layer[] = [];

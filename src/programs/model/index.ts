@@ -10,14 +10,15 @@ import type { CompiledProgram, Identity, Program } from "../../receipt/program";
 import type { Reporter } from "../../support/reporter";
 import { buildCircuit, weightsOf } from "./circuit";
 import { findConditions, identityOf, sampleOf } from "./conditions";
-import type { ModelSettings } from "./settings";
 import { relativeError } from "./fixed/drift";
 import { emit } from "./fixed/emit";
+import { checkMemory } from "./fixed/estimate";
 import { evaluate } from "./graph/evaluate";
-import { checkOperators } from "./lower";
 import { type OnnxModel, readModel } from "./onnx/read";
 import { prepare, toleranceWarning } from "./prepare";
+import type { ModelSettings } from "./settings";
 import { outputSpecs } from "./specs";
+import { checkOperators } from "./support";
 import { markInputs } from "./visibility";
 
 export function modelProgram(name: string, settings: ModelSettings): Program {
@@ -56,8 +57,9 @@ class ModelProgram implements Program {
     const model = await this.#read();
     const conditions = await findConditions(model, this.#settings, input);
     const sample = sampleOf(model.inputs, conditions.shapes, input);
-    const prepared = prepare(model, this.#settings, conditions, reporter);
-    const { graph, float } = prepared;
+    const prepared = prepare(model, this.#settings, conditions, reporter, { onlyToRun: true });
+    const { graph, readers, float } = prepared;
+    checkMemory(graph, readers, false);
     const inputs = markInputs(prepared.inputs, this.#settings.visibility);
     const weights = weightsOf(prepared, this.#settings).map(({ values }) => values.map(constant));
 
@@ -73,7 +75,7 @@ class ModelProgram implements Program {
     const errors = evaluate(float.graph, sample).map((wanted, i) => {
       const got = result.outputs[i].map(({ min }) => fromFixed(min, outputs[i].fractionBits));
       return wanted.every(Number.isFinite)
-        ? relativeError(got, wanted, 2 ** -outputs[i].fractionBits)
+        ? relativeError(got, wanted, wanted.some(Boolean) ? 0 : prepared.tolerance)
         : Infinity;
     });
     const error = errors.reduce((most, each) => Math.max(most, each), 0);

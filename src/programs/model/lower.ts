@@ -12,8 +12,6 @@ import { Tensor } from "./graph/tensor";
 import { Interpreter } from "./interpreter";
 import type { OnnxModel } from "./onnx/read";
 
-export { checkOperators } from "./support";
-
 export interface Port {
   readonly name: string;
   readonly type: DataType;

@@ -4,6 +4,7 @@ import { sizeOf, type TensorSpec } from "../../circuit/signature";
 import { quote } from "../../support/errors";
 import type { Reporter } from "../../support/reporter";
 import type { Conditions } from "./conditions";
+import { checkConstraints } from "./fixed/estimate";
 import { plan } from "./fixed/plan";
 import type { Domain } from "./fixed/probes";
 import type { FixedGraph } from "./fixed/quantise";
@@ -27,6 +28,7 @@ export function prepare(
   settings: ModelSettings,
   conditions: Conditions,
   reporter: Reporter,
+  { onlyToRun = false } = {},
 ): Prepared {
   const { shapes, ranges, stated, samples, notes } = conditions;
   for (const note of notes) reporter.note(note);
@@ -34,6 +36,7 @@ export function prepare(
     privateWeights: settings.visibility?.weights === "private",
     onlyClass: settings.visibility?.outputs === "class",
   });
+  if (!onlyToRun) checkConstraints(float.graph);
   float.inputs.forEach(({ name, type }, i) => {
     if (stated[i] || isInteger(type)) return;
     const source = samples.length > 0 ? "judged from the data given" : "as no range or sample was given";
