@@ -30,9 +30,8 @@ export function findCompared({ nodes }: Graph): Compared {
   return { nodes: compared, constantBits };
 }
 
-/** Whether a node only chooses among its operands' values, or moves them by whole factors or constants. */
+/** Whether a node only adds its operands' values, chooses among them, or scales them by whole factors. */
 function passesOn({ op, args }: Node): boolean {
   if (op === "mul" || op === "dot") return args.some(({ whole }) => whole);
-  if (op === "add") return args.some(({ values, whole }) => whole || values !== undefined);
-  return op === "take" || op === "pick" || op === "select" || op === "max";
+  return ["add", "take", "pick", "select", "max", "relu"].includes(op);
 }

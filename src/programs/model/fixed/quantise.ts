@@ -88,7 +88,7 @@ class Quantiser {
       case "dot":
         return first + second;
       case "relu":
-        return Math.min(first, target);
+        return this.compared.nodes.has(node) ? first : Math.min(first, target);
       case "sqrt":
         return Math.max(target + 1, Math.ceil(first / 2));
       case "divide":
@@ -103,7 +103,14 @@ class Quantiser {
   /** Unrounded, if there is room for that. */
   #operand(node: Node, user: Node): FixedNode {
     const keepsExact = this.compared.nodes.has(node) && (user.whole || this.compared.nodes.has(user));
-    if (node.op === "constant") return keepsExact ? this.#constant(node, EXACT_BITS) : this.#round(node);
+    if (node.op === "constant") {
+      if (keepsExact) return this.#constant(node, EXACT_BITS);
+      // The entries of a table that are in use may be far smaller than the rest.
+      const isTable = user.op === "pick" || user.op === "take";
+      return isTable
+        ? this.#constant(node, Math.max(this.#target(node), this.#target(user)))
+        : this.#round(node);
+    }
     const exact = this.#exact.get(node)!;
     const allowed = Math.max(this.#target(node) + CROWDING_BITS, keepsExact ? EXACT_BITS + 1 : 0);
     return exact.fractionBits > allowed ? this.#round(node) : exact;

@@ -1,12 +1,10 @@
-// Compares values with constants as float32 arithmetic would.
-//
-// Features are often scaled before a tree sees them, and a threshold may equal a scaled value to the last
-// bit. A circuit cannot afford to round as float32 does. But each such step is monotonic, so a threshold
-// can be carried back through them, to the very input at which the comparison turns.
+// The places where the last bit of a float32 decides a result. A circuit cannot afford to round every
+// value as float32 does.
 
 import { takeNode } from "./build";
 import type { Node } from "./node";
-import { broadcast } from "./shape";
+import { abs, type Fraction, round } from "./math";
+import { broadcast, placesOf, sequence } from "./shape";
 import { Tensor } from "./tensor";
 
 /** Beyond any input. */
@@ -20,7 +18,33 @@ interface Trace {
   readonly steps: readonly ((value: number) => number)[];
 }
 
-/** a < b */
+/**
+ * The float32 nearest to a quotient whose magnitude is from 2^lowest to 2^(highest + 1). Others get the
+ * spacing of the nearer end. It costs some hundreds of constraints a value.
+ */
+export function nearestFloat32([a, b]: Fraction, lowest: number, highest: number): Tensor {
+  const count = highest - lowest;
+  const size = abs(a)
+    .mul(2 ** -lowest)
+    .floorDiv(abs(b));
+  const reached = size
+    .unsqueeze(-1)
+    .less(Tensor.of(sequence(count, 1).map((k) => 2 ** k)))
+    .not()
+    .sum();
+  const powerOfTwo = (exponent: (k: number) => number): Tensor => {
+    const table = Tensor.of(sequence(count + 1).map((k) => 2 ** exponent(k)));
+    const walk = { starts: new Uint32Array(size.size), steps: placesOf([sequence(count + 1)]) };
+    return table.pick(walk, reached, placesOf([sequence(size.size)]), size.shape);
+  };
+  const significand = round([a.mul(2 ** (23 - highest)).mul(powerOfTwo((k) => count - k)), b]);
+  return significand.mul(powerOfTwo((k) => lowest + k - 23)).as("float32");
+}
+
+/**
+ * a < b. Features are often scaled before a tree sees them, and a threshold may equal a scaled value to the
+ * last bit. Each such step is monotonic, so the threshold is carried back to the input at which it turns.
+ */
 export function lessThan(a: Tensor, b: Tensor): Tensor {
   const shape = broadcast(a.shape, b.shape);
   const [x, limits] = (b.known ? [a, b] : [b, a]).map((operand) => operand.expand(shape));

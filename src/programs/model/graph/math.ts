@@ -1,5 +1,6 @@
 // Functions that are composed of the primitives.
 
+import { isInteger } from "./data-type";
 import { sequence } from "./shape";
 import { type Operand, Tensor } from "./tensor";
 
@@ -79,8 +80,13 @@ export function parity(x: Tensor): Tensor {
   return x.sub(x.floorDiv(2).mul(2));
 }
 
+/** As the type divides: integers toward zero. */
+export function quotient(a: Tensor, b: Operand): Tensor {
+  return isInteger(a.type) ? truncate([a, a.lift(b)]) : a.div(b);
+}
+
 export function mean(rows: Tensor): Tensor {
-  return rows.sum().div(rows.lengthOf(-1));
+  return quotient(rows.sum(), rows.lengthOf(-1));
 }
 
 /** Folds the last axis away in pairs. `neutral` fills an odd place. */

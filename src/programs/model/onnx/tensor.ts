@@ -10,7 +10,20 @@ import { Tensor } from "../graph/tensor";
 const TYPE_NAMES = [
   ...["undefined", "float32", "uint8", "int8", "uint16", "int16", "int32", "int64", "string", "bool"],
   ...["float16", "float64", "uint32", "uint64", "complex64", "complex128", "bfloat16"],
-  ...["float8", "float8", "float8", "float8", "uint4", "int4", "float4"],
+  ...[
+    "float8",
+    "float8",
+    "float8",
+    "float8",
+    "uint4",
+    "int4",
+    "float4",
+    "float8",
+    "uint2",
+    "int2",
+    "float6",
+    "float6",
+  ],
 ];
 
 type Reader = readonly [bytes: number, read: (view: DataView, index: number) => number | bigint];

@@ -1,4 +1,3 @@
-import { isInteger } from "../graph/data-type";
 import * as math from "../graph/math";
 import type { Tensor } from "../graph/tensor";
 import type { Call, Operator, Operators } from "./call";
@@ -9,7 +8,7 @@ export const arithmetic: Operators = {
   Sum: folding((a, b) => a.add(b)),
   Sub: folding((a, b) => a.sub(b)),
   Mul: folding((a, b) => a.mul(b)),
-  Div: folding((a, b) => (isInteger(a.type) ? math.truncate([a, b]) : a.div(b))),
+  Div: folding(math.quotient),
   Pow: (call) => power(call.input(0), call.input(1)),
   Max: folding(math.maximum),
   Min: folding(math.minimum),

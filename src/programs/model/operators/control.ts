@@ -13,7 +13,9 @@ export const control: Operators = {
     if (condition.known) return (condition.known[0] ? yes : no)([]);
     const others = no([]);
     return yes([]).map((value, i) => {
-      const [a, b] = [asTensor(value), asTensor(others[i])];
+      if (value instanceof TensorList)
+        throw unsupported("A result is a list, and the model's inputs choose it");
+      const [a, b] = [value, asTensor(others[i])];
       if (a.shape.join() === b.shape.join()) return condition.where(a, b);
       throw unsupported("The branches give different shapes, and the model's inputs choose between them");
     });

@@ -1,4 +1,4 @@
-import { malformed } from "../errors";
+import { malformed, unsupported } from "../errors";
 import { boundsOf, type DataType, isInteger } from "../graph/data-type";
 import { lessThan } from "../graph/float32";
 import { fractionOf, truncate } from "../graph/math";
@@ -94,5 +94,8 @@ function cast(call: Call, type: DataType): Tensor {
   call.ignore("saturate", "round_mode");
   const x = call.input();
   if (x.type === type || !isInteger(type)) return x.as(type);
+  if (type.endsWith("int4") && !isInteger(x.type)) {
+    throw unsupported("Runtimes disagree on casting a float to 4 bits", "Use QuantizeLinear.");
+  }
   return type === "bool" ? x.equal(0).not() : truncate(fractionOf(x)).as(type).wrapped();
 }

@@ -2,7 +2,8 @@
 
 import { malformed } from "../errors";
 import { boundsOf, type DataType, isInteger } from "../graph/data-type";
-import { clip, divideUnlessZero, maximum, round } from "../graph/math";
+import { clip, fractionOf, maximum, round } from "../graph/math";
+import { nearestFloat32 } from "../graph/float32";
 import { sequence } from "../graph/shape";
 import { Tensor } from "../graph/tensor";
 import { dataTypeOf } from "../onnx/tensor";
@@ -14,7 +15,7 @@ export const quantised: Operators = {
   QuantizeLinear: (call) => {
     call.ignore("saturate", "precision");
     const { scale, zero } = gridOf(call);
-    return toGrid(call.input().div(scale), zero, typeOf(call) ?? call.optional(2)?.type ?? "uint8");
+    return toGrid(steps(call.input(), scale), zero, typeOf(call) ?? call.optional(2)?.type ?? "uint8");
   },
 
   DequantizeLinear: (call) => {
@@ -30,12 +31,9 @@ export const quantised: Operators = {
     const x = call.input();
     const [above, below] = [x, x.neg()].map((side) => maximum(side.reshape([-1]).max(), 0));
     const span = above.add(below);
-    const zero = toGrid(divideUnlessZero(below.mul(255), span), 0, "uint8");
-    return [
-      toGrid(divideUnlessZero(x.mul(255), span), zero, "uint8"),
-      span.div(255).add(span.equal(0)),
-      zero,
-    ];
+    const scale = span.add(span.equal(0).mul(255)).div(255);
+    const zero = toGrid(steps(below, scale), 0, "uint8");
+    return [toGrid(steps(x, scale), zero, "uint8"), scale, zero];
   },
 
   MatMulInteger: (call) =>
@@ -61,6 +59,15 @@ export const quantised: Operators = {
     return toGrid(sums.mul(perChannel(xScale.mul(weightScale).div(scale), sums)), zero, zero.type);
   },
 };
+
+/**
+ * x / scale. Where the scale is taken from an input itself, its values and zero point often fall on ties, which
+ * the rounding of float32 decides. Further in, no runtime agrees with another to the last bit.
+ */
+function steps(x: Tensor, scale: Tensor): Tensor {
+  if (scale.node.op !== "divide" || (x.node.op !== "input" && x.size > 1)) return x.div(scale);
+  return nearestFloat32([x, nearestFloat32(fractionOf(scale), -24, 24)], -2, 16);
+}
 
 function toGrid(x: Tensor, zero: Tensor | number, type: DataType): Tensor {
   if (!isInteger(type)) throw malformed(`Values cannot be quantised to ${type}`);

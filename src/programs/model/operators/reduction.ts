@@ -1,5 +1,4 @@
 import { sizeOf } from "../../../circuit/signature";
-import { isInteger } from "../graph/data-type";
 import * as math from "../graph/math";
 import { axisIn, sequence } from "../graph/shape";
 import type { Tensor } from "../graph/tensor";
@@ -12,9 +11,7 @@ const product = (a: Tensor, b: Tensor): Tensor => a.mul(b).wrapped();
 
 export const reduction: Operators = {
   ReduceSum: reducing((rows) => rows.sum()),
-  ReduceMean: reducing((rows) =>
-    isInteger(rows.type) ? math.truncate([rows.sum(), rows.lift(rows.lengthOf(-1))]) : math.mean(rows),
-  ),
+  ReduceMean: reducing(math.mean),
   ReduceMax: reducing((rows) => rows.max()),
   ReduceMin: reducing((rows) => rows.neg().max().neg()),
   ReduceProd: reducing((rows) => math.foldPairs(rows, 1, product)),

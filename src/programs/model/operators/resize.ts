@@ -61,6 +61,12 @@ function resize(call: Call): Tensor {
   for (const [axis, stretch] of stretchesOf(call, crops)) {
     const { from, to, scale } = stretch;
     if (from === to && scale === 1 && !crops) continue;
+    if (transformation === "align_corners" && call.optional(2)?.size && to !== f(from * scale)) {
+      throw unsupported(
+        "Runtimes disagree on align_corners with a scale that gives a fractional size",
+        "Give sizes.",
+      );
+    }
     const places = sequence(to).map((at) => COORDINATES[transformation](at, stretch));
     const confine = (at: number): number => Math.min(Math.max(at, 0), from - 1);
     if (mode === "nearest") {

@@ -2,7 +2,7 @@
 
 import { sizeOf } from "../../../circuit/signature";
 import { malformed } from "../errors";
-import { maximum, minimum, oneHot } from "../graph/math";
+import { maximum, minimum, oneHot, quotient } from "../graph/math";
 import { checkedSize, sequence, showShape } from "../graph/shape";
 import { Tensor } from "../graph/tensor";
 import type { Call, Operator, Operators } from "./call";
@@ -31,11 +31,11 @@ const scatterElements: Operator = (call) => {
       .moveAxis(axis, -1)
       .reshape([count, given.shape[axis]]);
   const index = asRows(given.asIndex(data.shape[axis]), -1);
-  const result = scatter(
+  const result = scatterAs(
+    call,
     rows.reshape([count, data.shape[axis], 1]),
     index,
     asRows(updates, 0).unsqueeze(-1),
-    reductionOf(call),
   );
   return result.reshape(rows.shape).moveAxis(-1, axis);
 };
@@ -51,7 +51,7 @@ export const scattering: Operators = {
     assertShape(updates, [...index.shape, ...rest]);
     const cells = data.reshape([1, sizeOf(indexed), sizeOf(rest)]);
     const listed = updates.reshape([1, index.size, sizeOf(rest)]);
-    return scatter(cells, index.reshape([1, index.size]), listed, reductionOf(call)).reshape(data.shape);
+    return scatterAs(call, cells, index.reshape([1, index.size]), listed).reshape(data.shape);
   },
 };
 
@@ -93,8 +93,12 @@ export function scatter(
   }, data);
 }
 
-function reductionOf(call: Call): Reduction {
-  return REDUCTIONS[call.choice("reduction", ["none", "add", "mul", "max", "min"])];
+function scatterAs(call: Call, data: Tensor, index: Tensor, updates: Tensor): Tensor {
+  const reduction = call.choice("reduction", ["none", "add", "mul", "max", "min", "mean"]);
+  if (reduction !== "mean") return scatter(data, index, updates, REDUCTIONS[reduction]);
+  const add: Reduction = (old, update) => old.add(update);
+  const [one, ones] = [data, updates].map(({ shape }) => data.lift(1).expand(shape));
+  return quotient(scatter(data, index, updates, add), scatter(one, index, ones, add));
 }
 
 function assertShape({ shape }: Tensor, wanted: readonly number[]): void {

@@ -4,9 +4,9 @@ import type { Operator, Operators } from "./call";
 
 export const smooth: Operators = {
   Exp: unary((x) => x.apply("exp")),
-  Expm1: unary((x) => x.apply("exp").sub(1)),
+  Expm1: unary((x) => unlessTiny(x, x.apply("exp").sub(1))),
   Log: unary((x) => x.apply("log")),
-  Log1p: unary((x) => x.add(1).apply("log")),
+  Log1p: unary((x) => unlessTiny(x, x.add(1).apply("log"))),
   Erf: unary((x) => x.apply("erf")),
 
   Sin: unary((x) => sine(x, 0)),
@@ -44,6 +44,13 @@ export const smooth: Operators = {
 
 function unary(f: (x: Tensor) => Tensor): Operator {
   return (call) => f(call.input());
+}
+
+/** Near 0 these functions are x itself, which a sum with 1 would lose. */
+function unlessTiny(x: Tensor, otherwise: Tensor): Tensor {
+  return abs(x)
+    .less(2 ** -20)
+    .where(x, otherwise);
 }
 
 function sine(x: Tensor, turnsAhead: number): Tensor {
