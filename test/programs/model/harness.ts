@@ -105,7 +105,7 @@ export async function expectAgreement(model: TestModel, feeds: Feeds, settings?:
 
 /** A model whose inputs are the feeds. Its outputs are those of its last node, unless named. */
 export function modelOf(feeds: Feeds, nodes: TestNode[], rest: Partial<TestModel> = {}): TestModel {
-  return { inputs: feeds, nodes, outputs: nodes[nodes.length - 1].outputs.filter(Boolean), ...rest };
+  return { inputs: feeds, nodes, outputs: nodes.at(-1)?.outputs.filter(Boolean) ?? [], ...rest };
 }
 
 /** An operand that is stored in the model. All others are private inputs. */
