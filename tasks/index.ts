@@ -5,8 +5,10 @@ import { extendEnvironment } from "hardhat/config";
 import "hardhat/types/config";
 import "hardhat/types/runtime";
 import type { Lemma, LemmaUserConfig } from "./api";
-import "./definitions";
-import { perform } from "./perform";
+import "./definitions/chain";
+import "./definitions/keys";
+import "./definitions/programs";
+import { loadTask, perform, type TaskName } from "./perform";
 
 export type * from "./api";
 export type { Outputs } from "../src/receipt/outputs";
@@ -27,17 +29,7 @@ declare module "hardhat/types/runtime" {
 }
 
 extendEnvironment((hre) => {
-  hre.lemma = {
-    inspect: (options) => perform(hre, "inspect", options),
-    run: (options) => perform(hre, "run", options),
-    accuracy: (options) => perform(hre, "accuracy", options),
-    setup: (options) => perform(hre, "setup", options),
-    verifier: (options) => perform(hre, "verifier", options),
-    commit: (options) => perform(hre, "commit", options),
-    prove: (options) => perform(hre, "prove", options),
-    verify: (options) => perform(hre, "verify", options),
-    deploy: (options) => perform(hre, "deploy", options),
-    submit: (options) => perform(hre, "submit", options),
-    export: (options) => perform(hre, "export", options),
-  };
+  const names = Object.keys(loadTask) as TaskName[];
+  const functions = names.map((name) => [name, (options = {}) => perform(hre, name, options as never)]);
+  hre.lemma = Object.fromEntries(functions) as Lemma;
 });

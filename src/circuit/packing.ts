@@ -27,8 +27,8 @@ export function packingOf(field: Field, specs: readonly TensorSpec[]): Packing[]
   return specs.map((spec) => {
     const count = sizeOf(spec.shape);
     const width = Math.max(1, bitLength(spec.max - spec.min));
-    if (width > capacity(field)) throw new RangeError(`${width} bits do not fit in one signal`);
-    const perSignal = Math.floor(capacity(field) / width);
+    const perSignal = spec.type === "field" ? 1 : Math.floor(capacity(field) / width);
+    if (perSignal === 0) throw new RangeError(`${width} bits do not fit in one signal`);
     const signalCount = Math.ceil(count / perSignal);
     const packing = { spec, firstValue, count, width, perSignal, firstSignal, signalCount };
     firstValue += count;

@@ -6,7 +6,8 @@ import type { Bounds } from "./int";
  */
 export interface TensorSpec extends Bounds {
   readonly name: string;
-  readonly type: "float" | "int" | "bool";
+  /** A "field" is any element of the scalar field, from 0 to its order less 1. It has a signal to itself. */
+  readonly type: "float" | "int" | "bool" | "field";
   readonly shape: readonly number[];
   readonly fractionBits: number;
   /** Set on a float input that must compare as that type does. It is rounded to odd, not to nearest. */
@@ -21,6 +22,8 @@ export interface Signature {
   readonly outputs: readonly TensorSpec[];
   /** Present if the weights are private inputs, behind a commitment that the key pins. */
   readonly weights?: readonly TensorSpec[];
+  /** Set for another tool's circuit, which has no signal for the context. Its context is always zero. */
+  readonly contextless?: true;
 }
 
 export function sizeOf(shape: readonly number[]): number {

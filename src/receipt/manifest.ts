@@ -14,7 +14,7 @@ const sha256 = z.string().regex(/^[0-9a-f]{64}$/, "expected 64 hex digits");
 
 const tensor = z.strictObject({
   name: z.string(),
-  type: z.enum(["float", "int", "bool"]),
+  type: z.enum(["float", "int", "bool", "field"]),
   shape: z.array(count).readonly(),
   fractionBits: z.int().min(-1000).max(1000),
   min: integerSchema,
@@ -47,7 +47,12 @@ const schema = z.strictObject({
   /** With private weights, `source` is empty here, and is kept with them. */
   identity: z.strictObject({ source: z.string(), settings: z.record(z.string(), z.string()) }),
   curve: z.enum(CURVE_NAMES),
-  signature: z.strictObject({ inputs: tensors, outputs: tensors, weights: tensors.optional() }),
+  signature: z.strictObject({
+    inputs: tensors,
+    outputs: tensors,
+    weights: tensors.optional(),
+    contextless: z.literal(true).optional(),
+  }),
   /** Present if the weights are private. Every verifier puts it among the public signals. */
   weightsCommitment: bytes32Schema.optional(),
   constraints: count,

@@ -1,0 +1,21 @@
+import type { Reporter } from "../../src/support/reporter";
+
+export type Range = [min: number, max: number];
+
+export interface CommonOptions {
+  /** Receives notes and progress. By default they go to standard error. */
+  reporter?: Reporter;
+}
+
+export interface ProgramOptions extends CommonOptions {
+  /** A configured name, the path of a source file, or the path of a key's folder. */
+  program: string;
+  /** The path of an input file, or the value itself. */
+  input?: string | object;
+  /** The range of every input. Overrides the configured one. */
+  range?: Range;
+  /** The path of a file of sample inputs. Overrides the configured one. */
+  calibration?: string;
+  /** Overrides the configured tolerance. */
+  tolerance?: number;
+}

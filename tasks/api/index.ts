@@ -1,0 +1,14 @@
+// The types of `hre.lemma` and of the `lemma` section of a Hardhat config. Each function returns what
+// its task prints with `--json`, and throws a LemmaError where the task would fail.
+
+import type { ChainTasks } from "./chain";
+import type { KeyTasks } from "./keys";
+import type { ProgramTasks } from "./programs";
+
+export type * from "./chain";
+export type * from "./common";
+export type * from "./config";
+export type * from "./keys";
+export type * from "./programs";
+
+export interface Lemma extends ProgramTasks, KeyTasks, ChainTasks {}

@@ -1,0 +1,69 @@
+import type { CurveName } from "../../src/circuit/field";
+import type { Accuracy } from "../../src/receipt/accuracy";
+import type { Hex } from "../../src/receipt/names";
+import type { Outputs } from "../../src/receipt/outputs";
+import type { Layer } from "../../src/receipt/program";
+import type { ProgramOptions } from "./common";
+
+export interface ProgramTasks {
+  /** Describes the circuit layer by layer, and estimates its costs. Makes no key. */
+  inspect(options: ProgramOptions): Promise<InspectResult>;
+  /** The outputs that a proof would carry, or commit to. Makes no key. */
+  run(options: RunOptions): Promise<RunResult>;
+  /** Measures the circuit's error against the float model. Makes no key. */
+  accuracy(options: AccuracyOptions): Promise<AccuracyResult>;
+}
+
+export interface RunOptions extends ProgramOptions {
+  input: string | object;
+  /** Also check every constraint. */
+  check?: boolean;
+}
+
+export interface AccuracyOptions extends Omit<ProgramOptions, "input"> {
+  /** The path of a file with one sample in each row. */
+  data: string;
+}
+
+export interface InspectResult {
+  program: string;
+  /** Present if this describes a stored key. */
+  id?: Hex;
+  curve: CurveName;
+  inputs: TensorSummary[];
+  outputs: TensorSummary[];
+  weights: "fixed" | "private";
+  /** Present if this describes a stored key with private weights. */
+  weightsCommitment?: Hex;
+  layers: readonly Layer[];
+  constraints: number;
+  /** The size of the proving key: an estimate until it is made. */
+  keyBytes: number;
+  /** An estimate for one `verify` transaction. Absent if the curve has no verifier. */
+  verifyGas?: number;
+}
+
+export interface TensorSummary {
+  name: string;
+  type: string;
+  shape: readonly number[];
+  fractionBits: number;
+  min: number | string;
+  max: number | string;
+  visibility: "private" | "public" | "committed";
+}
+
+export interface RunResult {
+  program: string;
+  /** Present if a stored key's circuit was run. */
+  id?: Hex;
+  outputs: Outputs;
+  /** Present if the constraints were checked: how many hold. */
+  constraints?: number;
+}
+
+export interface AccuracyResult extends Accuracy {
+  program: string;
+  /** Present if a stored key's circuit was measured. */
+  id?: Hex;
+}

@@ -1,0 +1,65 @@
+// The command line: each task's parameters, and how their text becomes the options of `hre.lemma`.
+// Every value is declared a string, because Hardhat's numeric types would round a context.
+
+import { scope } from "hardhat/config";
+import type { ConfigurableTaskDefinition } from "hardhat/types";
+import { LemmaError, quote } from "../../src/support/errors";
+import type { ProgramOptions, Range } from "../api";
+import type { OptionsOf, TaskName } from "../perform";
+
+/** What `withProgram` declares. */
+export interface ProgramArguments {
+  program: string;
+  input: string;
+  range?: string;
+  calibration?: string;
+  tolerance?: string;
+}
+
+export const SAMPLE = "A sample input, which stands in for a range that is not stated";
+export const INPUT = "The input file (required)";
+
+const lemma = scope("lemma", "Prove work done off chain, and verify it in a contract");
+
+export function define<Name extends TaskName, Arguments>(
+  name: Name,
+  description: string,
+  optionsOf: (args: Arguments) => OptionsOf<Name>,
+): ConfigurableTaskDefinition {
+  return lemma
+    .task(name, description, async (args: Arguments & { json: boolean }, hre) => {
+      const { runCommand } = await import("../terminal/command");
+      return runCommand(hre, name, () => optionsOf(args), args.json);
+    })
+    .addFlag("json", "Print the result as one JSON document");
+}
+
+export function withProgram(task: ConfigurableTaskDefinition, input?: string): ConfigurableTaskDefinition {
+  if (input !== undefined) task.addOptionalParam("input", input);
+  return task
+    .addPositionalParam(
+      "program",
+      "A configured name, the path of a source file, or the path of a key's folder",
+    )
+    .addOptionalParam("range", "The range of every input, as min,max")
+    .addOptionalParam("calibration", "A file of sample inputs, to choose ranges and scales on")
+    .addOptionalParam("tolerance", "The error allowed, as a share of the largest output (default: 0.01)");
+}
+
+export function programOptions(args: ProgramArguments): ProgramOptions & { input: string } {
+  const { program, input, range, calibration, tolerance } = args;
+  return {
+    program,
+    input,
+    range: range === undefined ? undefined : parseRange(range),
+    calibration,
+    tolerance: tolerance === undefined ? undefined : Number(tolerance),
+  };
+}
+
+function parseRange(text: string): Range {
+  const parts = text.replace(/^\[(.*)\]$/, "$1").split(",");
+  const [min, max] = parts.map((part) => (part.trim() === "" ? NaN : Number(part)));
+  if (parts.length === 2 && !Number.isNaN(min) && !Number.isNaN(max)) return [min, max];
+  throw new LemmaError(`--range ${quote(text)} is not two numbers.`, "Write min,max, as in --range -1,1.");
+}
