@@ -92,6 +92,20 @@ export function leafValues(x: Tensor, trees: readonly Tree[], targets: number, a
   return sequence(targets).map((target) => columns(roots.flatMap((values) => values.get(target) ?? [])));
 }
 
+/** The targets that get a weight on every path of some tree. The trees must be free of cycles. */
+export function alwaysScored(trees: readonly Tree[]): Set<number> {
+  const done = new Map<Tree, ReadonlySet<number>>();
+  const targetsOf = (tree: Tree): ReadonlySet<number> => {
+    if ("weights" in tree) return new Set(tree.weights.keys());
+    if (!done.has(tree)) {
+      const [yes, no] = tree.sides().map(targetsOf);
+      done.set(tree, new Set([...yes].filter((target) => no.has(target))));
+    }
+    return done.get(tree)!;
+  };
+  return new Set(trees.flatMap((tree) => [...targetsOf(tree)]));
+}
+
 function heightOf(value: Value): number {
   return typeof value === "number" ? 0 : value.height;
 }

@@ -7,36 +7,45 @@ import { Tensor } from "../../graph/tensor";
 import type { Call, Operators } from "../call";
 import { matMul } from "../linear";
 import { power } from "../power";
-import { bothClasses, featuresOf, labelAt, labelsOf, transformed, transformOf } from "./scores";
+import {
+  assertLength,
+  bothClasses,
+  disputed,
+  disputedTransform,
+  featuresOf,
+  labelAt,
+  labelsOf,
+  transformed,
+  transformOf,
+} from "./scores";
 
 /** libsvm allows 100, and has settled long before. */
 const COUPLING_ROUNDS = 8;
 
 export const linearModels: Operators = {
-  LinearRegressor: (call) =>
-    transformed(linearScores(call, call.int("targets", 1), "intercepts"), transformOf(call)),
+  LinearRegressor: (call) => transformed(linearScores(call, call.int("targets", 1)), transformOf(call)),
 
   LinearClassifier: (call) => {
     call.ignore("multi_class");
     const labels = labelsOf(call, "classlabels_ints");
-    const scores = linearScores(call, -1, "intercepts");
-    if (scores.shape[1] > 1)
-      return [labelAt(labels, scores.argMax()), transformed(scores, transformOf(call))];
-    return [
-      labelAt(labels, scores.at(1, 0).greater(0)),
-      transformOf(call) === "PROBIT" ? undefined : bothClasses(scores, 1),
-    ];
+    const [scores, transform] = [linearScores(call, -1), transformOf(call)];
+    const columns = scores.shape[1];
+    if (labels.size !== Math.max(2, columns))
+      throw malformed(`${columns} rows of coefficients do not suit ${labels.size} classes`);
+    return columns > 1
+      ? [labelAt(labels, scores.argMax()), transformed(scores, transform)]
+      : [labelAt(labels, scores.at(1, 0).greater(0)), bothClasses(scores, transform, 1)];
   },
 
   SVMRegressor: (call) => {
-    call.ignore("post_transform", "kernel_type", "kernel_params", "support_vectors");
-    const count = call.int("n_supports", 0);
-    const score =
+    call.ignore("kernel_type", "kernel_params", "support_vectors");
+    const [count, transform] = [call.int("n_supports", 0), transformOf(call)];
+    if (transform !== "NONE") throw disputedTransform(transform);
+    const score = (
       count > 0
-        ? matMul(kernels(call, count), weightsOf(call, "coefficients", [count, 1])).add(
-            weightsOf(call, "rho", [1]),
-          )
-        : linearScores(call, 1, "rho");
+        ? matMul(kernels(call, count), weightsOf(call, "coefficients", [count, 1]))
+        : products(call, 1)
+    ).add(weightsOf(call, "rho", [1]));
     return call.flag("one_class") ? score.greater(0).where(1, -1) : score;
   },
 
@@ -45,26 +54,33 @@ export const linearModels: Operators = {
     const [labels, transform] = [labelsOf(call, "classlabels_ints"), transformOf(call)];
     const counts = call.ints("vectors_per_class", []);
     if (counts.every((count) => count === 0)) {
-      const scores = linearScores(call, labels.size, "rho");
+      if (labels.size < 3 || call.floats("rho").length !== 1) {
+        throw disputed(
+          "an SVM without support vectors that has two classes or several offsets",
+          "Export it as a LinearClassifier.",
+        );
+      }
+      const scores = products(call, labels.size).add(weightsOf(call, "rho", [1]));
       return [labelAt(labels, scores.argMax()), transformed(scores, transform)];
     }
-    if (counts.length !== labels.size || counts.length < 2)
+    if (counts.length !== labels.size || counts.length < 2 || counts.some((count) => count < 0))
       throw malformed("Each class needs its support vectors");
+
+    const total = counts.reduce((sum, count) => sum + count);
+    const coefficients = weightsOf(call, "coefficients", [counts.length - 1, total]);
+    const offsets = weightsOf(call, "rho", [(counts.length * (counts.length - 1)) / 2]);
 
     const classes = sequence(counts.length);
     const owners = counts.flatMap((count, owner) => sequence(count, owner, 0));
     const pairs = classes.flatMap((i) => classes.slice(i + 1).map((j) => [i, j]));
     // In the contest of i and j, class i's vectors take their weights from row j − 1, and class j's from row i.
-    const coefficients = weightsOf(call, "coefficients", [counts.length - 1, owners.length]);
     const contests = pairs.map(([i, j]) => {
       const rows = owners.map(
         (owner, n) => (owner === i ? j - 1 : owner === j ? i : NaN) * owners.length + n,
       );
       return coefficients.view([rows], 0);
     });
-    const margins = matMul(kernels(call, owners.length), Tensor.stack(contests, 1)).add(
-      weightsOf(call, "rho", [pairs.length]),
-    );
+    const margins = matMul(kernels(call, owners.length), Tensor.stack(contests, 1)).add(offsets);
 
     const [first, second] = [0, 1].map((side) =>
       oneHot(Tensor.of(pairs.map((pair) => pair[side])), counts.length),
@@ -74,7 +90,7 @@ export const linearModels: Operators = {
     if (call.floats("prob_a", []).length > 0)
       return [label, transformed(coupled(call, margins, pairs, counts.length), transform)];
     if (pairs.length > 1) return [label, transformed(margins, transform)];
-    return [label, transform === "PROBIT" ? undefined : bothClasses(margins, transform === "NONE" ? 0 : 1)];
+    return [label, bothClasses(margins, transform, 0)];
   },
 };
 
@@ -82,10 +98,15 @@ function weightsOf(call: Call, name: string, shape: readonly number[]): Tensor {
   return call.stored(Tensor.of(call.floats(name))).reshape(shape);
 }
 
-function linearScores(call: Call, targets: number, offsets: string): Tensor {
+function products(call: Call, targets: number): Tensor {
   const x = featuresOf(call).as("float32");
-  const scores = matMul(x, weightsOf(call, "coefficients", [targets, x.shape[1]]).permute([1, 0]));
-  return call.floats(offsets, []).length > 0 ? scores.add(weightsOf(call, offsets, [-1])) : scores;
+  return matMul(x, weightsOf(call, "coefficients", [targets, x.shape[1]]).permute([1, 0]));
+}
+
+function linearScores(call: Call, targets: number): Tensor {
+  const [scores, intercepts] = [products(call, targets), call.floats("intercepts", [])];
+  assertLength("intercepts", intercepts, 0, scores.shape[1]);
+  return intercepts.length > 0 ? scores.add(weightsOf(call, "intercepts", [-1])) : scores;
 }
 
 /** [samples, support vectors] */
@@ -105,9 +126,9 @@ function kernels(call: Call, count: number): Tensor {
       .add(square(v).sum());
     return distances.mul(-gamma).apply(gamma > 0 ? "decay" : "exp");
   }
-  const products = matMul(x, vectors.permute([1, 0]));
-  if (type === "LINEAR") return products;
-  const shifted = products.mul(gamma).add(offset);
+  const dots = matMul(x, vectors.permute([1, 0]));
+  if (type === "LINEAR") return dots;
+  const shifted = dots.mul(gamma).add(offset);
   return type === "POLY" ? power(shifted, x.lift(degree)) : shifted.apply("tanh");
 }
 

@@ -8,10 +8,13 @@ import { Tensor } from "../../graph/tensor";
 import type { Call, Operators } from "../call";
 import { gather } from "../gather";
 import { norm } from "../normalisation";
+import { assertLength, disputed } from "./scores";
 
 export const preprocessing: Operators = {
   Scaler: (call) => {
-    const [offset, scale] = ["offset", "scale"].map((name) => call.stored(Tensor.of(call.floats(name))));
+    const [offset, scale] = ["offset", "scale"].map((name) =>
+      call.stored(byFeature(call, name, call.floats(name))),
+    );
     return call.input().as("float32").sub(offset).mul(scale);
   },
 
@@ -32,7 +35,8 @@ export const preprocessing: Operators = {
     ];
     const [missing, fill] = isInteger(x.type) ? [whole, wholes] : [number, numbers];
     // NaN is refused as an input, so there is none to replace.
-    return Number.isNaN(missing) ? x : x.equal(missing).where(Tensor.of(fill, undefined, x.type), x);
+    if (Number.isNaN(missing)) return x;
+    return x.equal(missing).where(call.stored(byFeature(call, "imputed_value", fill).as(x.type)), x);
   },
 
   ArrayFeatureExtractor: (call) => {
@@ -42,6 +46,7 @@ export const preprocessing: Operators = {
 
   FeatureVectorizer: (call) => {
     const widths = call.ints("inputdimensions");
+    assertLength("inputdimensions", widths, call.inputs().length);
     const rows = call.inputs().map((x, i) => {
       const samples = x.rank > 1 ? x.shape[0] : 1;
       return x.reshape([samples, sizeOf(x.shape) / samples]).along(1, sequence(widths[i]), 0);
@@ -51,9 +56,9 @@ export const preprocessing: Operators = {
 
   OneHotEncoder: (call) => {
     refuseText(call, "cats_strings");
-    const hot = truncate(fractionOf(call.input()))
-      .unsqueeze(-1)
-      .equal(Tensor.integers(call.exactInts("cats_int64s")));
+    const categories = call.exactInts("cats_int64s");
+    refuseRepeats(categories);
+    const hot = truncate(fractionOf(call.input())).unsqueeze(-1).equal(Tensor.integers(categories));
     // Where an unknown category is an error, each value must have a match.
     const unmatched = call.flag("zeros", true) ? 0 : hot.sum().not().below(1).unsqueeze(-1);
     return hot.add(unmatched).as("float32");
@@ -70,7 +75,9 @@ export const preprocessing: Operators = {
         ? whole
         : number;
     if (keys.size !== values.size) throw malformed("The keys and values differ in number");
-    // Of equal keys, the last counts.
+    refuseRepeats(
+      Array.from<number | bigint>((keys.node.op === "constant" && keys.node.exact) || keys.known!),
+    );
     return sequence(keys.size).reduce(
       (result, i) =>
         Number.isNaN(keys.known![i])
@@ -86,6 +93,15 @@ export const preprocessing: Operators = {
     return call.input();
   },
 };
+
+function byFeature(call: Call, name: string, values: number[]): Tensor {
+  assertLength(name, values, 1, call.input().lengthOf(-1));
+  return Tensor.of(values);
+}
+
+function refuseRepeats(keys: readonly (number | bigint)[]): void {
+  if (new Set(keys).size < keys.length) throw disputed("a category that is listed twice", "List each once.");
+}
 
 function listOf(call: Call, name: string): Tensor {
   if (call.has(`${name}_tensor`)) return call.tensor(`${name}_tensor`);

@@ -1,6 +1,6 @@
 // What the classical models share: their features, and the way from scores to a class.
 
-import { malformed } from "../../errors";
+import { malformed, unsupported } from "../../errors";
 import { abs, softmax, square } from "../../graph/math";
 import { Tensor } from "../../graph/tensor";
 import type { Call } from "../call";
@@ -38,7 +38,21 @@ export function transformOf(call: Call): Transform {
   return call.choice("post_transform", TRANSFORMS);
 }
 
+/** Where ONNX and onnxruntime part ways, either answer would be wrong for someone. */
+export function disputed(what: string, remedy: string): Error {
+  return unsupported(`Runtimes disagree on ${what}`, remedy);
+}
+
+export function disputedTransform(transform: Transform): Error {
+  return disputed(
+    `the post_transform ${transform} of a single score`,
+    "Export the model with NONE there, and the function as a node of its own.",
+  );
+}
+
 export function transformed(scores: Tensor, transform: Transform): Tensor {
+  if (scores.lengthOf(-1) === 1 && transform !== "NONE" && transform !== "PROBIT")
+    throw disputedTransform(transform);
   switch (transform) {
     case "NONE":
       return scores;
@@ -55,9 +69,17 @@ export function transformed(scores: Tensor, transform: Transform): Tensor {
   }
 }
 
-/** Two columns from one: the first class gets `total` less the second's score. */
-export function bothClasses(score: Tensor, total: number): Tensor {
+/** Two columns from one. Untransformed, the first class gets `total` less the second's score. */
+export function bothClasses(score: Tensor, transform: Transform, total: number): Tensor {
+  if (transform === "LOGISTIC") return bothClasses(score.apply("sigmoid"), "NONE", 1);
+  if (transform !== "NONE") throw disputedTransform(transform);
   return Tensor.concat([score.neg().add(total), score], 1);
+}
+
+/** Lists are checked, or broadcasting would make something of one of the wrong length. */
+export function assertLength(name: string, { length }: { length: number }, ...allowed: number[]): void {
+  if (!allowed.includes(length))
+    throw malformed(`The attribute ${name} has ${length} values, not ${[...new Set(allowed)].join(" or ")}`);
 }
 
 /** Winitzki's approximation, which is the one that onnxruntime uses. */
