@@ -108,6 +108,8 @@ describe("support vector machines", () => {
     const platt = { prob_a: weights(pairs, 10, 3), prob_b: weights(pairs, 11) };
     agrees(`gives probabilities of ${count} classes`, classifier(count, platt));
   }
+  const sure = { prob_a: floats([0.1, 0.1, 0.1]), prob_b: floats([0, 30, 30]) };
+  agrees("gives probabilities where one class is certain", classifier(3, sure));
   agrees("has private weights", regressor(kernel("RBF")), { visibility: { weights: "private" } });
 
   refuses("a regressor's post_transform", regressor({ post_transform: "LOGISTIC" }), DISPUTED);

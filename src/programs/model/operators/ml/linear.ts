@@ -21,6 +21,8 @@ import {
 
 /** libsvm allows 100, and has settled long before. */
 const COUPLING_ROUNDS = 8;
+/** Keeps a divisor from vanishing. It shortens a step, and leaves the solution where it is. */
+const DAMPING = 2 ** -10;
 
 export const linearModels: Operators = {
   LinearRegressor: (call) => transformed(linearScores(call, call.int("targets", 1)), transformOf(call)),
@@ -158,11 +160,13 @@ function coupled(call: Call, margins: Tensor, pairs: readonly number[][], classe
       .less(0.005 / classes)
       .unsqueeze(-1);
     const moved = sequence(classes).reduce((now, i) => {
-      const step = residuals(now)
-        .slice(1, i, 1)
-        .div(q.at(1, i).slice(1, i, 1))
-        .neg();
-      return now.add(step.mul(diagonal.at(0, i))).div(step.add(1));
+      // The step is −residual / curvature. Multiplied through, no value grows where one class is certain.
+      const residual = residuals(now).slice(1, i, 1);
+      const curvature = q.at(1, i).slice(1, i, 1).add(DAMPING);
+      return now
+        .mul(curvature)
+        .sub(residual.mul(diagonal.at(0, i)))
+        .div(curvature.sub(residual));
     }, p);
     p = settled.where(p, moved);
   }
