@@ -1,6 +1,7 @@
 import path from "node:path";
 import { CURVE_NAMES, type CurveName } from "../src/circuit/field";
 import { verifierName } from "../src/groth16/solidity/names";
+import type { CircuitSettings } from "../src/programs/circuit";
 import { VISIBILITIES, type Visibility } from "../src/programs/model/visibility";
 import { programNameSchema } from "../src/receipt/names";
 import { LemmaError, quote } from "../src/support/errors";
@@ -14,9 +15,18 @@ export interface Config {
   readonly keys: string;
   readonly verifiers: string;
   readonly deployments: string;
+  readonly ptauSource?: URL;
 }
 
-export interface ProgramSettings {
+/** The setting that names a program's file also says what kind it is. */
+export type ProgramSettings = ModelSettings | CircuitSettings | ForeignKeySettings;
+
+export interface ForeignKeySettings {
+  readonly key: string;
+  readonly wasm?: string;
+}
+
+export interface ModelSettings {
   readonly model: string;
   readonly range?: Range | Record<string, Range>;
   readonly calibration?: string;
@@ -35,7 +45,7 @@ export const DEFAULT_CURVE: CurveName = "bn254";
 
 export function resolveConfig(userConfig: unknown, host: HostConfig): Config {
   const { root, sources, cache, artifacts, deployments = "deployments" } = host.paths;
-  const lemma = objectAt("lemma", userConfig ?? {}, ["programs", "paths"]);
+  const lemma = objectAt("lemma", userConfig ?? {}, ["programs", "paths", "ptauSource"]);
   const paths = objectAt("lemma.paths", lemma.paths ?? {}, ["keys", "verifiers"]);
 
   const keys = pathAt("lemma.paths.keys", paths.keys ?? "keys", root);
@@ -58,7 +68,15 @@ export function resolveConfig(userConfig: unknown, host: HostConfig): Config {
     }
     programs.set(name, programAt(`lemma.programs.${name}`, value, root));
   }
-  return { programs, keys, verifiers, deployments: path.resolve(root, deployments) };
+  const ptauSource = lemma.ptauSource === undefined ? undefined : urlAt("lemma.ptauSource", lemma.ptauSource);
+  return { programs, keys, verifiers, deployments: path.resolve(root, deployments), ptauSource };
+}
+
+/** The files that a program is made from, its source first. */
+export function filesOf(settings: ProgramSettings): string[] {
+  if ("circuit" in settings) return [settings.circuit];
+  const files = "key" in settings ? [settings.key, settings.wasm] : [settings.model, settings.calibration];
+  return files.filter((file) => file !== undefined);
 }
 
 /** Whether two programs would get the same verifier or folder, on a file system that ignores case. */
@@ -84,6 +102,20 @@ function toleranceAt(key: string, value: unknown): number {
 }
 
 function programAt(key: string, value: unknown, root: string): ProgramSettings {
+  if (isObject(value) && "circuit" in value) {
+    const { circuit, curve } = objectAt(key, value, ["circuit", "curve"]);
+    return {
+      circuit: pathAt(`${key}.circuit`, circuit, root),
+      curve: curveAt(`${key}.curve`, curve ?? DEFAULT_CURVE),
+    };
+  }
+  if (isObject(value) && "key" in value) {
+    const { key: file, wasm } = objectAt(key, value, ["key", "wasm"]);
+    return {
+      key: pathAt(`${key}.key`, file, root),
+      wasm: wasm === undefined ? undefined : pathAt(`${key}.wasm`, wasm, root),
+    };
+  }
   const { model, range, calibration, tolerance, visibility, curve } = objectAt(key, value, [
     "model",
     "range",
@@ -153,6 +185,11 @@ function pathAt(key: string, value: unknown, root: string): string {
     value === undefined ? "is missing" : "is not a path",
     "Give a path from the project's root.",
   );
+}
+
+function urlAt(key: string, value: unknown): URL {
+  if (typeof value === "string" && /^https?:/.test(value) && URL.canParse(value)) return new URL(value);
+  throw invalid(key, "is not a URL", "Give one that starts with https://.");
 }
 
 function objectAt(key: string, value: unknown, known?: readonly string[]): Record<string, unknown> {

@@ -8,6 +8,7 @@ import type { Lemma, LemmaUserConfig } from "./api";
 import "./definitions/chain";
 import "./definitions/keys";
 import "./definitions/programs";
+import "./definitions/project";
 import { loadTask, perform, type TaskName } from "./perform";
 
 export type * from "./api";

@@ -27,6 +27,12 @@ export const loadTask: { [Name in TaskName]: () => Promise<Task<Name>> } = {
   deploy: () => import("./deploy"),
   submit: () => import("./submit"),
   export: () => import("./export"),
+  ceremony: () => import("./ceremony"),
+  gateway: () => import("./gateway"),
+  status: () => import("./status"),
+  devnet: () => import("./devnet"),
+  init: () => import("./init"),
+  types: () => import("./types"),
 };
 
 export async function perform<Name extends TaskName>(

@@ -2,7 +2,7 @@ import path from "node:path";
 import { MAX_NAME_LENGTH } from "../src/receipt/names";
 import { namesClash } from "./config";
 
-const GENERIC = /^(model|network)$/i;
+const GENERIC = /^(model|network|circuit|circuit_final|index|verification_key|vk)$/i;
 /** Leaves room for the suffix that sets a name apart. */
 const MAX_STEM_LENGTH = MAX_NAME_LENGTH - 12;
 

@@ -8,6 +8,7 @@ import { proveRun } from "../src/receipt/prove";
 import { saveReceipt } from "../src/receipt/receipt";
 import { LemmaError, quote } from "../src/support/errors";
 import type { ProveOptions, ProveResult } from "./api";
+import { filesOf } from "./config";
 import { keyForRun, requiredInput } from "./keys";
 import { assertIsNoOpening, newOpeningFile, openingBeside } from "./openings";
 import { assertHoldsNoKey, isWithin } from "./paths";
@@ -73,7 +74,7 @@ function checkedOut({ config }: Project, out: string, { program, input }: ProveO
     throw new LemmaError(`--out ${quote(out)} is a folder.`, "Give the name of the receipt's file.");
   }
   const settings = config.programs.get(program);
-  const sources = [input, settings?.model ?? program, settings?.calibration];
+  const sources = [input, ...(settings ? filesOf(settings) : [program])];
   if (sources.some((source) => typeof source === "string" && isWithin(file, source))) {
     throw new LemmaError(`--out ${quote(out)} is a file that the proof is made from.`, "Give another.");
   }

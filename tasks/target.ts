@@ -10,7 +10,15 @@ import type { Program } from "../src/receipt/program";
 import type { CurveName } from "../src/circuit/field";
 import { LemmaError, quote } from "../src/support/errors";
 import type { ProgramOptions } from "./api";
-import { DEFAULT_CURVE, isRange, isTolerance, type ProgramSettings, TOLERANCE_REMEDY } from "./config";
+import {
+  DEFAULT_CURVE,
+  filesOf,
+  isRange,
+  isTolerance,
+  type ModelSettings,
+  type ProgramSettings,
+  TOLERANCE_REMEDY,
+} from "./config";
 import type { Project } from "./project";
 import { nameForPath } from "./program-name";
 import { suggest } from "./suggest";
@@ -26,44 +34,67 @@ export interface Source {
 }
 
 export async function resolveTarget(project: Project, options: ProgramOptions): Promise<Target> {
-  const { program, range, calibration, tolerance } = options;
-  const overridden = [range, calibration, tolerance].some((setting) => setting !== undefined);
   const { config, hre } = project;
-  if (range !== undefined && !isRange(range)) {
-    throw new LemmaError("The range is not two finite numbers, the lower first.", "Give one such as -1,1.");
-  }
-  if (tolerance !== undefined && !isTolerance(tolerance))
-    throw new LemmaError("The tolerance is not valid.", TOLERANCE_REMEDY);
+  const { program } = options;
+  const overrides = overridesOf(options);
+  const overridden = Object.keys(overrides).length > 0;
   const configured = config.programs.get(program);
-  if (configured === undefined && existsSync(path.join(program, MANIFEST_FILE))) {
-    if (!overridden) return { key: await new KeyStore(config.keys).openFolder(program) };
+  const isKeyFolder = configured === undefined && existsSync(path.join(program, MANIFEST_FILE));
+  const base = configured ?? settingsForPath(path.resolve(program), options);
+  if (overridden && (isKeyFolder || !("model" in base))) {
     throw new LemmaError(
-      "A key's range, calibration and tolerance cannot be changed.",
+      "Only a model has a range, calibration and tolerance to change.",
       "Leave out those flags, or name the model instead.",
     );
   }
+  if (options.wasm !== undefined && (configured || !("key" in base))) {
+    throw new LemmaError(
+      "--wasm goes with the path of a .zkey.",
+      "Leave it out, or set `wasm` in the program's config.",
+    );
+  }
+  if (isKeyFolder) return { key: await new KeyStore(config.keys).openFolder(program) };
 
-  const base: ProgramSettings = configured ?? { model: path.resolve(program), curve: DEFAULT_CURVE };
-  const settings = {
-    ...base,
-    range: range ?? base.range,
-    calibration: calibration === undefined ? base.calibration : path.resolve(calibration),
-    tolerance: tolerance ?? base.tolerance,
-  };
-  const name = configured ? program : nameForPath(settings.model, [...config.programs.keys()]);
-  const origin = path.relative(hre.config.paths.root, settings.model).split(path.sep).join("/");
-
-  const missing = [settings.model, settings.calibration].find(
-    (file) => file !== undefined && !existsSync(file),
-  );
+  const settings: ProgramSettings = "model" in base ? { ...base, ...overrides } : base;
+  const files = filesOf(settings);
+  const name = configured ? program : nameForPath(files[0], [...config.programs.keys()]);
+  const origin = path.relative(hre.config.paths.root, files[0]).split(path.sep).join("/");
+  const missing = files.find((file) => !existsSync(file));
   if (missing !== undefined && !overridden) {
     const key = await keyLeftBy(project, { name, origin, settings }, missing);
     if (key !== undefined) return { key };
   }
   if (configured === undefined) assertIsFile(program, [...config.programs.keys()]);
 
-  const { modelProgram } = await import("../src/programs/model");
-  return { program: modelProgram(name, settings), curve: settings.curve, origin };
+  if ("key" in settings) {
+    const { importKey } = await import("./foreign");
+    return { key: await importKey(project, { name, origin }, settings) };
+  }
+  const source =
+    "circuit" in settings
+      ? (await import("../src/programs/circuit")).circuitProgram(name, settings)
+      : (await import("../src/programs/model")).modelProgram(name, settings);
+  return { program: source, curve: settings.curve, origin };
+}
+
+function settingsForPath(file: string, { wasm }: ProgramOptions): ProgramSettings {
+  if (/\.(zkey|json)$/i.test(file)) return { key: file, wasm: wasm && path.resolve(wasm) };
+  return /\.c?[jt]s$/i.test(file)
+    ? { circuit: file, curve: DEFAULT_CURVE }
+    : { model: file, curve: DEFAULT_CURVE };
+}
+
+function overridesOf({ range, calibration, tolerance }: ProgramOptions): Partial<ModelSettings> {
+  if (range !== undefined && !isRange(range)) {
+    throw new LemmaError("The range is not two finite numbers, the lower first.", "Give one such as -1,1.");
+  }
+  if (tolerance !== undefined && !isTolerance(tolerance))
+    throw new LemmaError("The tolerance is not valid.", TOLERANCE_REMEDY);
+  return {
+    ...(range && { range }),
+    ...(calibration !== undefined && { calibration: path.resolve(calibration) }),
+    ...(tolerance && { tolerance }),
+  };
 }
 
 /** With a file gone, nothing says which of several keys is the current one, so there must be just one. */
@@ -74,7 +105,10 @@ async function keyLeftBy(
 ): Promise<Key | undefined> {
   const store = new KeyStore(config.keys);
   // A key with another visibility could publish what the user now means to hide.
-  const required = { curve: settings.curve, ...visibilitySettings(settings.visibility) };
+  const required = {
+    ...("curve" in settings && { curve: settings.curve }),
+    ...("model" in settings && visibilitySettings(settings.visibility)),
+  };
   const keys = (await store.list(name)).filter((key) => key.origin === origin && agreesWith(key, required));
   if (keys.length === 0) return undefined;
   if (keys.length > 1) {
@@ -94,7 +128,7 @@ function assertIsFile(argument: string, configured: readonly string[]): void {
     if (!statSync(argument).isDirectory()) return;
     throw new LemmaError(
       `${quote(argument)} is a folder, but not a key's.`,
-      "Give a model's file, or a folder such as keys/<program>/<id>.",
+      "Give a source file, or a folder such as keys/<program>/<id>.",
     );
   }
   // What looks like a path is left for the model's reader to explain.

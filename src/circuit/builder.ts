@@ -1,6 +1,6 @@
 import { LemmaError } from "../support/errors";
 import { type Circuit, Hint } from "./circuit";
-import { Elements } from "./elements";
+import { type Element, Elements } from "./elements";
 import { bitLength, capacity, type Field } from "./field";
 import {
   type Bounds,
@@ -107,7 +107,11 @@ export class Builder {
   /** 1 if x is zero, else 0. Two constraints. */
   isZero(x: Int): Int {
     if (!contains(x, ZERO)) return ZERO;
-    if (isConstant(x)) return ONE;
+    return isConstant(x) ? ONE : this.isZeroElement(x);
+  }
+
+  /** The same for a value that may be anywhere in the field. */
+  isZeroElement(x: Element): Int {
     const recorder = this.#recorder;
     const value = recorder.addSum(x);
     const inverse = recorder.addWires(1, { min: 0n, max: this.field.order - 1n });
@@ -116,6 +120,16 @@ export class Builder {
     this.#solveFor(result, value, recorder.addSum(single(inverse)), ONE);
     recorder.addConstraint(value, recorder.addSum(single(result)), EMPTY_SUM);
     return { ...single(result), ...BIT };
+  }
+
+  /** A field element as an integer. Unsatisfiable unless it is within the bounds. */
+  toInt(x: Element, bounds: Bounds): Int {
+    const { min, max } = this.#checked(bounds);
+    // It gets a wire of its own, since its terms add up to it only modulo the order.
+    const wire = this.#recorder.addWires(1, bounds);
+    this.#solveFor(wire, EMPTY_SUM, EMPTY_SUM, x);
+    this.#enforce(single(wire), bounds);
+    return this.narrow({ ...single(wire), min, max });
   }
 
   /** offset + Σ weights[i] · values[i]. Free. */

@@ -6,7 +6,7 @@ import type { Builder } from "./builder";
 import type { Element } from "./elements";
 import type { Field } from "./field";
 import { permute, permuteValues } from "./gadgets/poseidon";
-import { constant, type Int, ZERO } from "./int";
+import { constant, ZERO } from "./int";
 import { pack, packElements } from "./packing";
 import type { TensorSpec } from "./signature";
 
@@ -20,7 +20,12 @@ export interface Subject {
 }
 
 /** The commitment, in a circuit. Unsatisfiable unless each value is in its tensor's range. */
-export function commit(builder: Builder, subject: Subject, values: readonly Int[], salt: Element): Element {
+export function commit(
+  builder: Builder,
+  subject: Subject,
+  values: readonly Element[],
+  salt: Element,
+): Element {
   const words = [salt, ...packElements(builder, subject.specs, values)];
   let state: Element[] = [constant(tagOf(subject)), ...Array<Element>(RATE).fill(ZERO)];
   for (let at = 0; at < words.length; at += RATE) {

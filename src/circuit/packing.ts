@@ -38,24 +38,31 @@ export function packingOf(field: Field, specs: readonly TensorSpec[]): Packing[]
 }
 
 /** Makes the values public, packed, and after them the context, which is the circuit's last input. */
-export function publish(builder: Builder, specs: readonly TensorSpec[], values: readonly Int[]): void {
+export function publish(builder: Builder, specs: readonly TensorSpec[], values: readonly Element[]): void {
   publishPacked(builder, specs, values);
   builder.publishInput();
 }
 
 /** Makes the values the next public signals. */
-export function publishPacked(builder: Builder, specs: readonly TensorSpec[], values: readonly Int[]): void {
-  for (const { parts, weights } of wordsOf(builder, specs, values)) builder.publish(parts, weights);
+export function publishPacked(
+  builder: Builder,
+  specs: readonly TensorSpec[],
+  values: readonly Element[],
+): void {
+  for (const word of wordsOf(builder, specs, values)) {
+    if ("parts" in word) builder.publish(word.parts, word.weights);
+    else builder.elements.publish(word);
+  }
 }
 
 /** What `pack` gives, in a circuit. Free for values that are known to be in range. */
 export function packElements(
   builder: Builder,
   specs: readonly TensorSpec[],
-  values: readonly Int[],
+  values: readonly Element[],
 ): Element[] {
-  return Array.from(wordsOf(builder, specs, values), ({ parts, weights }) =>
-    builder.elements.combine(parts, weights),
+  return Array.from(wordsOf(builder, specs, values), (word) =>
+    "parts" in word ? builder.elements.combine(word.parts, word.weights) : word,
   );
 }
 
@@ -63,8 +70,8 @@ export function packElements(
 function* wordsOf(
   builder: Builder,
   specs: readonly TensorSpec[],
-  values: readonly Int[],
-): Generator<{ parts: Int[]; weights: bigint[] }> {
+  values: readonly Element[],
+): Generator<Element | { parts: Int[]; weights: bigint[] }> {
   const packings = packingOf(builder.field, specs);
   if (values.length !== valueCount(packings)) {
     throw new RangeError(`The tensors hold ${valueCount(packings)} values, not ${values.length}`);
@@ -72,7 +79,13 @@ function* wordsOf(
   for (const packing of packings) {
     const { spec, width } = packing;
     for (const group of groupsOf(packing, values)) {
-      const parts = group.map((value) => builder.scale(builder.assertWithin(value, spec), 1n, -spec.min));
+      if (spec.type === "field") {
+        yield group[0];
+        continue;
+      }
+      const parts = group.map((value) =>
+        builder.scale(builder.assertWithin(asInt(value), spec), 1n, -spec.min),
+      );
       yield { parts, weights: parts.map((_, i) => powerOfTwo(i * width)) };
     }
   }
@@ -105,6 +118,11 @@ export function unpack(field: Field, specs: readonly TensorSpec[], signals: read
       return BigInt.asUintN(width, signal >> BigInt((i % perSignal) * width)) + spec.min;
     }),
   );
+}
+
+function asInt(value: Element): Int {
+  if ("min" in value) return value as Int;
+  throw new RangeError("Only a tensor of the type field takes a value that has no bounds");
 }
 
 function valueCount(packings: readonly Packing[]): number {

@@ -8,8 +8,8 @@
 import type { Assignment } from "./assignment";
 import type { Builder } from "./builder";
 import { commit, type Subject } from "./commitment";
+import type { Element } from "./elements";
 import { type Field, reduce } from "./field";
-import type { Int } from "./int";
 import { packElements, packingOf, publishPacked, unpack } from "./packing";
 import { type Signature, type TensorSpec, tensorsOf } from "./signature";
 
@@ -42,10 +42,10 @@ export function visibilityOf(spec: TensorSpec, side: Side): "private" | "public"
 export function publishStatement(
   builder: Builder,
   signature: Signature,
-  values: Record<Side | "weights", readonly Int[]>,
+  values: Record<Side | "weights", readonly Element[]>,
 ): void {
   const { elements } = builder;
-  const valuesOf = (side: Side, spec: TensorSpec): Int[] =>
+  const valuesOf = (side: Side, spec: TensorSpec): Element[] =>
     tensorsOf(signature[side], values[side]).get(spec)!;
 
   for (const side of SIDES) {

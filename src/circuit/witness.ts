@@ -1,18 +1,28 @@
-import { LemmaError } from "../support/errors";
+import { LemmaError, quote } from "../support/errors";
 import { Assignment, type Value } from "./assignment";
 import { type Circuit, Hint, STEP_WORDS } from "./circuit";
 import { invert } from "./field";
 import { floorDivide, floorRoot } from "./int";
 
+const ASSERTION = "the assertion ";
+
 export class UnsatisfiedError extends LemmaError {
   override readonly name = "UnsatisfiedError";
 
   constructor(readonly place: string) {
+    const isAssertion = place.startsWith(ASSERTION);
     super(
-      `On this input, a value in ${place} is outside the range that the circuit allows there.`,
-      "Check the input. If it is an ordinary one, add it to the program's `calibration` data and run setup again.",
+      `On this input, ${isAssertion ? `${place} is false` : `a value in ${place} is outside the range that the circuit allows there`}.`,
+      isAssertion
+        ? "Check the input: no proof exists for it."
+        : "Check the input. If it is an ordinary one, add it to the program's `calibration` data and run setup again.",
     );
   }
+}
+
+/** A label for constraints that its author means some inputs to fail. */
+export function assertionLabel(claim: string): string {
+  return ASSERTION + quote(claim);
 }
 
 export interface Step {

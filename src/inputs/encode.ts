@@ -14,7 +14,7 @@ export class OutOfRangeError extends LemmaError {
     );
     super(
       `${origin} gives ${quote(spec.name)} the value ${value} at place ${index}, outside its range [${min}, ${max}].`,
-      "Check how the input is scaled. To allow it, widen the program's `range` (or pass --range MIN,MAX), which makes a new key.",
+      "Check how the input is scaled. To allow it, widen the model's `range` (or pass --range MIN,MAX) or the circuit's type, which makes a new key.",
     );
   }
 }

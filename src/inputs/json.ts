@@ -107,7 +107,7 @@ function scalarOf(item: unknown, index: number, origin: string): Scalar {
   // JSON.stringify writes NaN as null.
   if (item === null) return NaN;
   if (typeof item === "string") {
-    if (/^[+-]?\d{1,80}$/.test(item)) return BigInt(item);
+    if (/^([+-]?\d{1,80}|0x[\da-f]{1,64})$/i.test(item)) return BigInt(item);
     if (/^([+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?|-?Infinity|NaN)$/i.test(item)) return Number(item);
   }
   const shown = typeof item === "string" ? quote(item) : `of type ${typeof item}`;

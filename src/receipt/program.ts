@@ -10,7 +10,7 @@ export interface Program {
   readonly name: string;
   readonly kind: string;
 
-  /** What a stored key must have been made from, to be this program's. Quick: it does not compile. */
+  /** What a stored key must have been made from, to be this program's. Quicker than making one. */
   identify(sample?: Input): Promise<Identity>;
 
   /** `sample` stands in for the settings that the user left out. Equal arguments give an equal circuit. */

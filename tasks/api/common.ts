@@ -16,6 +16,8 @@ export interface ProgramOptions extends CommonOptions {
   range?: Range;
   /** The path of a file of sample inputs. Overrides the configured one. */
   calibration?: string;
+  /** The path of circom's witness program, where `program` is the path of a `.zkey`. */
+  wasm?: string;
   /** Overrides the configured tolerance. */
   tolerance?: number;
 }

@@ -4,11 +4,13 @@
 import type { ChainTasks } from "./chain";
 import type { KeyTasks } from "./keys";
 import type { ProgramTasks } from "./programs";
+import type { ProjectTasks } from "./project";
 
 export type * from "./chain";
 export type * from "./common";
 export type * from "./config";
 export type * from "./keys";
 export type * from "./programs";
+export type * from "./project";
 
-export interface Lemma extends ProgramTasks, KeyTasks, ChainTasks {}
+export interface Lemma extends ProgramTasks, KeyTasks, ChainTasks, ProjectTasks {}

@@ -14,6 +14,7 @@ export interface ProgramArguments {
   range?: string;
   calibration?: string;
   tolerance?: string;
+  wasm?: string;
 }
 
 export const SAMPLE = "A sample input, which stands in for a range that is not stated";
@@ -43,16 +44,18 @@ export function withProgram(task: ConfigurableTaskDefinition, input?: string): C
     )
     .addOptionalParam("range", "The range of every input, as min,max")
     .addOptionalParam("calibration", "A file of sample inputs, to choose ranges and scales on")
-    .addOptionalParam("tolerance", "The error allowed, as a share of the largest output (default: 0.01)");
+    .addOptionalParam("tolerance", "The error allowed, as a share of the largest output (default: 0.01)")
+    .addOptionalParam("wasm", "circom's witness program, for a .zkey");
 }
 
 export function programOptions(args: ProgramArguments): ProgramOptions & { input: string } {
-  const { program, input, range, calibration, tolerance } = args;
+  const { program, input, range, calibration, tolerance, wasm } = args;
   return {
     program,
     input,
     range: range === undefined ? undefined : parseRange(range),
     calibration,
+    wasm,
     tolerance: tolerance === undefined ? undefined : Number(tolerance),
   };
 }

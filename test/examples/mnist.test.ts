@@ -1,6 +1,7 @@
 import path from "node:path";
 import { expect } from "chai";
 import hre from "hardhat";
+import type { ModelUserConfig } from "../../tasks";
 import { scratchFolders } from "../receipt/harness";
 import { REPOSITORY } from "../tasks/plugin";
 import { Project } from "../tasks/project";
@@ -9,7 +10,7 @@ describe("the mnist example", () => {
   const scratch = scratchFolders();
 
   it("proves its digit, and verifies the ten logits for at most 240,000 gas", async () => {
-    const { model, ...settings } = hre.userConfig.lemma!.programs!.mnist;
+    const { model, ...settings } = hre.userConfig.lemma!.programs!.mnist as ModelUserConfig;
     const mnist = { ...settings, model: path.join(REPOSITORY, model) };
     const project = new Project(scratch(), { lemma: { programs: { mnist } } });
     const { lemma } = project.runtime();

@@ -9,6 +9,7 @@ import {
   rerandomised,
   signedTensor,
 } from "../groth16/solidity/harness";
+import type { ModelUserConfig } from "../../tasks";
 import { scratchFolders } from "../receipt/harness";
 import { REPOSITORY } from "../tasks/plugin";
 import { Project } from "../tasks/project";
@@ -23,7 +24,7 @@ describe("the tipper example", () => {
 
   /** Rounds 0 and 1 are open, with equal figures. `proof` settles round 0. */
   async function opened() {
-    const { model, ...settings } = hre.userConfig.lemma!.programs!.tipper;
+    const { model, ...settings } = hre.userConfig.lemma!.programs!.tipper as ModelUserConfig;
     const programs = { tipper: { ...settings, model: path.join(REPOSITORY, model) } };
     const project = new Project(scratch(), { lemma: { programs } });
     const { lemma } = project.runtime();

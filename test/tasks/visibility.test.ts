@@ -9,7 +9,7 @@ import { claimOf } from "../../src/receipt/check";
 import { execute, loadRunnable } from "../../src/receipt/execution";
 import { checkedProvingKey, openKey } from "../../src/receipt/key";
 import type { Weights } from "../../src/receipt/program";
-import type { ProgramUserConfig, Receipt } from "../../tasks";
+import type { ModelUserConfig, Receipt } from "../../tasks";
 import { COMPILER_SETTINGS, deploySource, FIELD, instancesOf } from "../groth16/solidity/harness";
 import { tinyModel } from "../helpers/onnx";
 import { editFile, flipDigit, scratchFolders } from "../receipt/harness";
@@ -21,7 +21,7 @@ const SECRET = "weights.secret.json";
 describe("visibility, through the tasks", () => {
   const scratch = scratchFolders();
 
-  function open(visibility?: ProgramUserConfig["visibility"], rest: Partial<ProgramUserConfig> = {}) {
+  function open(visibility?: ModelUserConfig["visibility"], rest: Partial<ModelUserConfig> = {}) {
     const programs = { tiny: { model: "tiny.onnx", range: [-1, 1], visibility, ...rest } };
     const project = new Project(scratch(), { lemma: { programs } });
     const { lemma } = project.runtime();

@@ -1,5 +1,5 @@
 // The Poseidon permutation (eprint 2019/458) with x^5, in its authors' instances x5_254_t for BN254, which
-// circom uses, and x5_255_t for BLS12-381. Only these widths have published vectors on both.
+// circom uses, and x5_255_t for BLS12-381. Widths 3 and 5 have published vectors on both.
 
 import { Field as primeField } from "@noble/curves/abstract/modular.js";
 import { grainGenConstants, poseidon } from "@noble/curves/abstract/poseidon.js";
@@ -9,10 +9,9 @@ import { CURVE_NAMES, type Field, invert, reduce, scalarField } from "../field";
 import { ONE } from "../int";
 
 const FULL_ROUNDS = 8;
-const PARTIAL_ROUNDS = new Map([
-  [3, 57],
-  [5, 60],
-]);
+export const WIDEST = 6;
+/** By width. */
+const PARTIAL_ROUNDS = new Map([56, 57, 56, 60, 60].map((rounds, i) => [i + 2, rounds]));
 
 /** Coefficients by variable. The variables are the constant 1, the state, and then each product. */
 type Row = ReadonlyMap<number, bigint>;
@@ -32,12 +31,12 @@ interface Instance {
 
 const instances = new Map<string, Instance>();
 
-/** The permutation of 3 or 5 values, outside a circuit. */
+/** The permutation of 2 to 6 values, outside a circuit. */
 export function permuteValues(field: Field, state: readonly bigint[]): bigint[] {
   return instanceOf(field, state.length).permute([...state]);
 }
 
-/** The permutation of 3 or 5 elements, for at most 243 or 300 constraints. */
+/** The permutation of 2 to 6 elements. 3 take at most 243 constraints, and 5 take 300. */
 export function permute({ field, elements }: Builder, state: readonly Element[]): Element[] {
   const instance = instanceOf(field, state.length);
   const { products, results } = (instance.recipe ??= recipeOf(field, instance));

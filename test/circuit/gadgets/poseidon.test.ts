@@ -58,7 +58,7 @@ describe("Poseidon", () => {
   });
 
   it("refuses a width or a field that has no instance", () => {
-    expect(() => permuteValues(scalarField("bn254"), [0n, 0n])).to.throw("no instance");
+    expect(() => permuteValues(scalarField("bn254"), [0n])).to.throw("no instance");
     expect(() => permuteValues({ order: 97n }, [0n, 0n, 0n])).to.throw("no instance");
   });
 
