@@ -9,6 +9,7 @@ const config: HardhatUserConfig = {
   lemma: {
     programs: {
       mnist: { model: "examples/mnist/model.onnx", range: [0, 1] },
+      membership: { circuit: "examples/membership/circuit.ts" },
       tipper: {
         model: "examples/tipper/model.onnx",
         range: [0, 1000],
