@@ -35,7 +35,9 @@ export function checkOperators({ graph, opsets, functions }: OnnxModel): void {
   });
   throw unsupported(
     `The model uses ${users.size === 1 ? "an operator" : "operators"} that Lemma does not support: ${listed.join("; ")}`,
-    "Export it with the operators in docs/operators.md.",
+    [...users.keys()].some((operator) => /^com\.microsoft\.(Q|DynamicQ)/.test(operator))
+      ? "Quantise it with quant_format=QDQ, which uses standard operators."
+      : "Export it with the operators in docs/operators.md.",
   );
 }
 

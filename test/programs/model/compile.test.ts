@@ -91,7 +91,7 @@ describe("compiling a model", () => {
   it("spends nothing on constants, or on values that no output reads", async () => {
     const feeds = { x: randomTensor([1, 1, 5], 1) };
     const pool = node("MaxPool", ["x"], "p", { kernel_shape: [1], strides: [4] });
-    const plain = await runLemma(modelOf(feeds, [pool, node("Relu", ["p"], "y")]), feeds);
+    const plain = await runLemma(modelOf(feeds, [pool, node("Relu", ["p"], "y")]), feeds, { range: [-1, 1] });
     const nodes = [
       node("Relu", ["minus"], "zero"),
       node("Add", ["x", "zero"], "same"),
@@ -106,7 +106,7 @@ describe("compiling a model", () => {
       crop: ints(0, 0, 0, 0, 0, -4),
       rest: ints(0, 0, -4, 0, 0, 0),
     };
-    const { compiled } = await expectAgreement(modelOf(feeds, nodes, { weights }), feeds);
+    const { compiled } = await expectAgreement(modelOf(feeds, nodes, { weights }), feeds, { range: [-1, 1] });
     expect(compiled.layers.map(({ operator }) => operator)).to.not.include.members(["Softmax"]);
     const relus = (layers: typeof compiled.layers) => layers.filter(({ operator }) => operator === "Relu");
     const [ours, theirs] = [relus(compiled.layers), relus(plain.compiled.layers)];

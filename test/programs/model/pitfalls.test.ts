@@ -155,6 +155,36 @@ describe("a model's meaning", () => {
     }
   });
 
+  it("follows a sigmoid that is written out, over the whole of a wide range", async () => {
+    const nodes = [
+      node("Neg", ["x"], "n"),
+      node("Exp", ["n"], "e"),
+      node("Add", ["e", "one"], "d"),
+      node("Reciprocal", ["d"], "y"),
+    ];
+    for (const x of [list(1, -2), list(90, -90)]) {
+      await expectAgreement(
+        modelOf({ x }, nodes, { weights: { one: scalar(1) } }),
+        { x },
+        { range: [-100, 100] },
+      );
+    }
+  });
+
+  it("gives a distance near 0, where rounding can take its square below 0", async () => {
+    const nodes = [
+      node("Mul", ["x", "x"], "square"),
+      node("Mul", ["x", "twice"], "cross"),
+      node("Sub", ["square", "cross"], "part"),
+      node("Add", ["part", "centre"], "sum"),
+      node("Sqrt", ["sum"], "y"),
+    ];
+    const x = list(...Array.from({ length: 20 }, (_, i) => 0.7 + i / 5000));
+    const model = modelOf({ x }, nodes, { weights: { twice: scalar(1.4), centre: scalar(0.49) } });
+    const { outputs } = await runLemma(model, { x }, { range: [-4, 4] });
+    for (const distance of outputs.y) expect(distance).to.be.within(0, 0.1);
+  });
+
   it("warns where the circuit is unlike the float model", async () => {
     const { model, feeds } = oneNode("Relu", [list(1e-4, 2e-4)]);
     const { notes } = await runLemma(model, feeds, { range: [-100, 100] });

@@ -6,6 +6,7 @@ import type { Sample } from "../graph/evaluate";
 import type { Graph } from "../graph/node";
 import { findCompared } from "./compared";
 import { Reference } from "./drift";
+import { estimateConstraints } from "./estimate";
 import { costOf, type Domain, extremeProbes, ordinaryProbes, outermost, spaced } from "./probes";
 import { type FixedGraph, quantise } from "./quantise";
 import { quantile, survey } from "./survey";
@@ -17,6 +18,8 @@ const PROBES = { least: 2, madeUp: 48, real: 256 };
 /** Of real samples 99%, and of made-up ones 90%, must stay within this part of the tolerance. */
 const MARGIN = 1 / 2;
 const LEAST_SCALE = 2 ** -10;
+/** A few samples say little about other inputs, so a circuit that stays small gets more bits than they need. */
+const SPARE = { belowSamples: 64, bits: [8, 6, 4, 2], constraints: 2 ** 16 };
 
 export interface Plan {
   readonly graph: FixedGraph;
@@ -82,14 +85,22 @@ export function plan(
     reporter.progress(step, Math.min(0.99, precision / PRECISION.most));
   }
   reporter.progress(step, 1);
-  return { graph: best!.graph, shortfall: best!.error > tolerance ? best!.error : undefined };
+  const { graph: least, error } = best!;
+  const { precision } = least;
+  for (const bits of samples.length > 0 && samples.length < SPARE.belowSamples ? SPARE.bits : []) {
+    if (precision + bits > PRECISION.most || error > tolerance * MARGIN) continue;
+    const finer = quantise(graph, extents, compared, precision + bits, precision + bits / 2);
+    const holds = (item: Reference): boolean => item.drift(finer, leastScales).outputs <= tolerance * MARGIN;
+    if (estimateConstraints(finer) <= SPARE.constraints && real.every(holds)) return { graph: finer };
+  }
+  return { graph: least, shortfall: error > tolerance ? error : undefined };
 }
 
 function noResult(onReal: boolean): LemmaError {
   return new LemmaError(
     `The float model gives NaN or infinity, or indexes past a tensor's end, on ${onReal ? "this input" : "every input tried in its range"}.`,
     onReal
-      ? "Check the input: only finite results can be proven."
+      ? "Check the input. A model that makes NaN on purpose, as PowerTransformer's export does, cannot be proven."
       : "Give a sample with --input, or a narrower `range`.",
   );
 }

@@ -90,8 +90,13 @@ export function primitive(node: FixedNode, scope: Scope): (i: number) => Int {
       const bounds = node.whole ? undefined : expected(operands[0], HEADROOM.linear);
       return (i) => gadget(builder, a[i], bits[0] - node.fractionBits, bounds);
     }
-    case "sqrt":
-      return (i) => squareRoot(builder, raise(a[i], 2 * node.fractionBits - bits[0]));
+    case "sqrt": {
+      const min = -toFixed(node.slack ?? 0, bits[0]);
+      return (i) => {
+        const x = min < 0n ? rectify(builder, builder.assertWithin(a[i], { min, max: a[i].max })) : a[i];
+        return squareRoot(builder, raise(x, 2 * node.fractionBits - bits[0]));
+      };
+    }
     case "apply": {
       const apply = tableFor(node.fn, node, scope.precision);
       return (i) => apply(builder, a[i], bits[0]);

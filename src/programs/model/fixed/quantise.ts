@@ -31,12 +31,20 @@ const COMPARED_PRECISION = 40;
 /** Rounded away, the epsilon that guards a division would guard nothing. */
 const ADDEND_PRECISION = 4;
 const OUTPUT_EXTRA_BITS = 2;
+/** Of its typical size, how far rounding may take a sum below 0, as in a distance |x|² − 2 x·c + |c|². */
+const ROOT_SLACK = 2 ** -6;
 
-/** A value of a node's typical size gets `precision` significant bits. */
-export function quantise(graph: Graph, survey: Survey, compared: Compared, precision: number): FixedGraph {
+/** A value of a node's typical size gets `precision` significant bits. An output's cost gas, and may be fewer. */
+export function quantise(
+  graph: Graph,
+  survey: Survey,
+  compared: Compared,
+  precision: number,
+  outputPrecision = precision,
+): FixedGraph {
   const quantiser = new Quantiser(survey, compared, precision);
   for (const node of graph.nodes) if (node.op !== "constant") quantiser.add(node);
-  return { ...graphOf(graph.outputs.map((node) => quantiser.output(node))), precision };
+  return { ...graphOf(graph.outputs.map((node) => quantiser.output(node, outputPrecision))), precision };
 }
 
 class Quantiser {
@@ -52,13 +60,17 @@ class Quantiser {
   /** Its operands must have been added. */
   add(node: Node): void {
     const args = this.#operandsOf(node);
-    const isCompared = node.op === "input" && this.compared.nodes.has(node);
     const fixed = this.#fixed(node, args, this.#bitsOf(node, args));
-    this.#exact.set(node, isCompared ? ({ ...fixed, compared: true } as FixedNode) : fixed);
+    const [operand] = node.args;
+    if (node.op === "input" && this.compared.nodes.has(node)) Object.assign(fixed, { compared: true });
+    if (node.op === "sqrt" && operand.op === "add" && !operand.whole) {
+      Object.assign(fixed, { slack: ROOT_SLACK * this.survey.get(operand)!.typical });
+    }
+    this.#exact.set(node, fixed);
   }
 
-  output(node: Node): FixedNode {
-    const bits = this.#target(node) + OUTPUT_EXTRA_BITS;
+  output(node: Node, precision: number): FixedNode {
+    const bits = this.#target(node, precision) + OUTPUT_EXTRA_BITS;
     return node.op === "constant" ? this.#constant(node, bits) : this.#roundTo(this.#exact.get(node)!, bits);
   }
 

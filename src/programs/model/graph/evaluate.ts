@@ -58,7 +58,7 @@ export function compute(node: Node, args: readonly Float64Array[]): Float64Array
     case "relu":
       return fill((i) => Math.max(0, a[i]));
     case "sqrt":
-      return fill((i) => Math.sqrt(a[i]));
+      return fill((i) => Math.sqrt(a[i] < 0 && -a[i] <= (node.slack ?? 0) ? 0 : a[i]));
     case "round":
       return a.slice();
     case "apply":

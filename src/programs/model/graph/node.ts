@@ -28,7 +28,9 @@ export type Operation =
   | { readonly op: "take"; readonly from: Uint32Array }
   /** Value by value. "quotient" rounds down, "select" takes a condition first, "round" only rounds. */
   | { readonly op: "add" | "mul" | "divide" | "quotient" | "less" | "equal" | "select" }
-  | { readonly op: "relu" | "sqrt" | "round" }
+  | { readonly op: "relu" | "round" }
+  /** An operand that is below 0 by no more than `slack` counts as 0. */
+  | { readonly op: "sqrt"; readonly slack?: number }
   | { readonly op: "apply"; readonly fn: FunctionName }
   /** Whole numbers, brought into [min, min + 2^bits) as an integer type overflows. */
   | { readonly op: "wrap"; readonly min: bigint; readonly bits: number }

@@ -6,7 +6,7 @@ export function simplify(graph: Graph): Graph {
   const uses = useCounts(graph);
   const outputs = traverse(graph, (original, args: Node[]) => {
     const node = { ...original, args };
-    const result = poolFirst(node, uses) ?? multiplyByReciprocal(node) ?? node;
+    const result = poolFirst(node, uses) ?? asSigmoid(node) ?? multiplyByReciprocal(node) ?? node;
     uses.set(result, uses.get(original)!);
     return result;
   });
@@ -23,14 +23,24 @@ function poolFirst(node: Node, uses: ReadonlyMap<Node, number>): Node | undefine
   return { ...relu, size: node.size, args: [pooled] };
 }
 
+/** a / (1 + e^z) is a · sigmoid(−z). No one scale suits e^z, which spans many powers of ten. */
+function asSigmoid(node: Node): Node | undefined {
+  if (node.op !== "divide" || node.args[1].op !== "add") return undefined;
+  const [dividend, { args }] = node.args;
+  const power = args.find((arg) => arg.op === "apply" && arg.fn === "exp");
+  if (!power || !args.some(({ values }) => values?.every((value) => value === 1))) return undefined;
+  const sigmoid = (z: Node): Node => ({ ...node, op: "apply", fn: "sigmoid", args: [z] });
+  const [z] = power.args;
+  if (dividend === power) return sigmoid(z);
+  const minusOne = constantAt(node, new Float64Array(node.size).fill(-1));
+  return { ...node, op: "mul", args: [dividend, sigmoid({ ...node, op: "mul", args: [z, minusOne] })] };
+}
+
 /** A product costs one constraint or none, where a division costs three range checks. */
 function multiplyByReciprocal(node: Node): Node | undefined {
   if (node.op !== "divide") return undefined;
   const [dividend, divisor] = node.args;
-  const constant = (values: Float64Array): Node => {
-    const whole = values.every(Number.isInteger);
-    return { op: "constant", values, size: values.length, args: [], whole, place: node.place };
-  };
+  const constant = (values: Float64Array): Node => constantAt(node, values);
   const times = (factor: Node): Node => ({ ...node, op: "mul", args: [dividend, factor] });
   if (divisor.values) {
     return divisor.values.includes(0) ? undefined : times(constant(divisor.values.map((value) => 1 / value)));
@@ -48,4 +58,15 @@ function multiplyByReciprocal(node: Node): Node | undefined {
 
 function sourceOf(node: Node): Node {
   return node.op === "take" && node.args.length === 1 ? node.args[0] : node;
+}
+
+function constantAt({ place }: Node, values: Float64Array): Node {
+  return {
+    op: "constant",
+    values,
+    size: values.length,
+    args: [],
+    whole: values.every(Number.isInteger),
+    place,
+  };
 }
