@@ -4,6 +4,7 @@ interface Arguments extends ProgramArguments {
   networks?: string;
   allowDevelopmentKey: boolean;
   receipts: string[];
+  port?: string;
 }
 
 withProgram(
@@ -20,3 +21,7 @@ withProgram(
 define("submit", "Have receipts checked on chain", ({ receipts }: Arguments) => ({
   receipts,
 })).addVariadicPositionalParam("receipts", "The receipts' files");
+
+define("devnet", "Run three local chains until interrupted", ({ port }: Arguments) => ({
+  port: port === undefined ? undefined : Number(port.trim() || NaN),
+})).addOptionalParam("port", "The first of three ports in a row, or 0 for any free ones (default: 8545)");

@@ -2,6 +2,7 @@ import { inspect } from "node:util";
 import { HardhatPluginError } from "hardhat/plugins";
 import type { HardhatRuntimeEnvironment } from "hardhat/types";
 import { LemmaError, messageOf } from "../../src/support/errors";
+import type { DevnetResult } from "../api";
 import { loadTask, type OptionsOf, perform, type ResultOf, type Task, type TaskName } from "../perform";
 import { oneLine, safeJson } from "./format";
 import { divertingStdout, print } from "./streams";
@@ -23,9 +24,23 @@ export async function runCommand<Name extends TaskName>(
     return fail(hre, name, error);
   }
   const task: Task<Name> = await loadTask[name]();
+  // Listening starts first, because whoever reads the output may send a signal at once.
+  const serving = "stop" in result ? interruption().then(() => (result as DevnetResult).stop()) : undefined;
   await print(process.stdout, json ? safeJson(result) : task.describe(result).join("\n"));
+  await serving;
   const failure = task.failureOf?.(result);
   return failure === undefined ? result : fail(hre, name, failure);
+}
+
+function interruption(): Promise<void> {
+  const signals = ["SIGINT", "SIGTERM"];
+  return new Promise((resolve) => {
+    const end = (): void => {
+      for (const signal of signals) process.off(signal, end);
+      resolve();
+    };
+    for (const signal of signals) process.on(signal, end);
+  });
 }
 
 /** Hardhat would print a line of its own after the message, and under CI a stack trace too. */

@@ -1,0 +1,1 @@
+export { describe, perform } from "./deploy";
