@@ -12,7 +12,6 @@ import { findKey, optionalInput } from "./keys";
 import type { Project } from "./project";
 import { resolveTarget } from "./target";
 import { fields, shown, table } from "./terminal/format";
-import { hasVerifier } from "./verifier-source";
 
 export async function perform(project: Project, options: ProgramOptions): Promise<InspectResult> {
   const target = await resolveTarget(project, options);
@@ -57,11 +56,9 @@ export function describe(result: InspectResult): string[] {
       curve,
       weights: [result.weights, result.weightsCommitment].filter(Boolean).join(", committed to as "),
       constraints,
-      "proving key": `${id === undefined ? "about " : ""}${megabytes(keyBytes)}`,
-      "gas to verify":
-        verifyGas === undefined
-          ? `no verifier on ${curve} yet`
-          : `about ${verifyGas.toLocaleString("en-US")}`,
+      "proving key":
+        keyBytes === undefined ? "none" : `${id === undefined ? "about " : ""}${megabytes(keyBytes)}`,
+      "gas to verify": `about ${verifyGas.toLocaleString("en-US")}`,
     }),
   ];
 }
@@ -86,14 +83,13 @@ function summarise({
   InspectResult,
   "program" | "constraints" | "keyBytes"
 > {
-  const gas = hasVerifier(curve) && { verifyGas: estimateVerifyGas(curve, signature) };
   return {
     curve,
     inputs: signature.inputs.map((spec) => summaryOf(spec, "inputs")),
     outputs: signature.outputs.map((spec) => summaryOf(spec, "outputs")),
     weights: signature.weights ? "private" : "fixed",
     layers,
-    ...gas,
+    verifyGas: estimateVerifyGas(curve, signature),
   };
 }
 

@@ -41,7 +41,7 @@ export async function perform(project: Project, options: ProveOptions): Promise<
     program,
     id,
     outputs,
-    constraints: key.constraints,
+    constraints: key.constraints!,
     receipt,
     ...(out && { path: out }),
     ...(openedBy && { opening: openedBy }),

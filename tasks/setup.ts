@@ -1,3 +1,4 @@
+import { isOneParty } from "../src/receipt/provenance";
 import type { ProgramOptions, SetupResult } from "./api";
 import { keyForSample, optionalInput } from "./keys";
 import type { Project } from "./project";
@@ -15,6 +16,7 @@ export async function perform(project: Project, options: ProgramOptions): Promis
     curve,
     constraints,
     setup,
+    oneParty: isOneParty(key),
     ...(weightsCommitment && { weightsCommitment }),
     path: folder,
     created,

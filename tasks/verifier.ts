@@ -3,11 +3,10 @@ import { keyForSample, optionalInput } from "./keys";
 import type { Project } from "./project";
 import { resolveTarget } from "./target";
 import { fields, shownPath } from "./terminal/format";
-import { assertHasVerifier, verifierOf, writeVerifier } from "./verifier-source";
+import { verifierOf, writeVerifier } from "./verifier-source";
 
 export async function perform(project: Project, options: ProgramOptions): Promise<VerifierResult> {
   const target = await resolveTarget(project, options);
-  assertHasVerifier(target);
   const { key } = await keyForSample(project, target, await optionalInput(options));
   const { program, id, contract } = verifierOf(key);
   return { program, id, contract, path: await writeVerifier(project, key) };

@@ -3,6 +3,7 @@ import { LemmaError } from "../support/errors";
 import { findCurve, type Curve } from "./curves";
 import { decodeCoordinates, g1Json, g2Json } from "./formats/points";
 import type { ZkeyHeader } from "./formats/zkey";
+import type { Zkey } from "./formats/zkey-reader";
 import { pairingOf, parseG1, parseG2, type G1Point, type G2Point } from "./pairing";
 import type { G1Json, G2Json, VerifyingKey } from "./types";
 
@@ -73,6 +74,11 @@ export function verifyingKeyOf(header: ZkeyHeader, publicWires: Uint8Array): Ver
   );
   const { IC, ...fixed } = toJson(key);
   return { ...fixed, vk_alphabeta_12: alphaBeta, IC };
+}
+
+export async function verifyingKeyIn(key: Zkey): Promise<VerifyingKey> {
+  const { offset, length } = key.points.publicWires;
+  return verifyingKeyOf(key, await key.source.read(offset, length));
 }
 
 function refuseUnsound({ alpha, beta, gamma, delta, publicWires }: KeyPoints): void {

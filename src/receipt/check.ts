@@ -35,13 +35,17 @@ export async function faultOf(key: Key, receipt: Receipt): Promise<string | unde
   }
   // The weights' commitment comes from the key, so a prover has no say in it.
   const commitments = [...claim.commitments, ...(key.weightsCommitment ? [key.weightsCommitment] : [])];
-  const signals = [...packed, ...commitments.map(BigInt), contextSignal(claim.context)];
+  const context = key.signature.contextless ? [] : [contextSignal(claim.context)];
+  const signals = [...packed, ...commitments.map(BigInt), ...context];
   const holds = await verify(key.verifyingKey, signals, proof);
   return holds ? undefined : "its proof does not hold for these values and this context";
 }
 
 /** The receipt as a verifier takes it. Fails unless it has just what the key's program shows. */
 export function claimOf(key: Key, receipt: Receipt): Claim {
+  if (key.signature.contextless && BigInt(receipt.context) !== 0n) {
+    throw new InvalidReceiptError("its context is not zero, and this key's proofs cannot bind one");
+  }
   return {
     proof: receipt.seal.proof,
     inputs: fromOutputs(publicSpecs(key.signature, "inputs"), receipt.inputs ?? {}, "input"),

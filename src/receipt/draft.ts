@@ -37,6 +37,25 @@ export async function writeFolder(
   }
 }
 
+/** Lends a folder in `parent`. If the process is killed, it is left as a draft, and so is removed later. */
+export async function withScratch<Result>(
+  parent: string,
+  work: (folder: string) => Promise<Result>,
+): Promise<Result> {
+  await removeStaleDrafts(parent);
+  const scratch = draftIn(parent);
+  await fs.mkdir(scratch, { recursive: true }).catch((cause: unknown) => {
+    throw new LemmaError(`Cannot write in ${quote(parent)}: ${messageOf(cause)}.`, "Check its permissions.", {
+      cause,
+    });
+  });
+  try {
+    return await work(scratch);
+  } finally {
+    await fs.rm(scratch, { recursive: true, force: true });
+  }
+}
+
 /** Removes the drafts that killed processes left in `parent`. Failing to is harmless. */
 export async function removeStaleDrafts(parent: string): Promise<void> {
   for (const name of await fs.readdir(parent).catch(() => [])) {

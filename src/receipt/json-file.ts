@@ -4,8 +4,17 @@ import { readFile } from "../support/files";
 
 const MAX_BYTES = 2 ** 26;
 
-/** Reads JSON as editors and shells save it: UTF-8 or UTF-16, with or without a byte-order mark. */
-export async function readJson(file: string, role: string, { secret = false } = {}): Promise<unknown> {
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|[-\d][\d.eE+-]*/g;
+
+/**
+ * Reads JSON as editors and shells save it: UTF-8 or UTF-16, with or without a byte-order mark. With
+ * `exact`, a number that a double might round comes back as the string that spells it.
+ */
+export async function readJson(
+  file: string,
+  role: string,
+  { secret = false, exact = false } = {},
+): Promise<unknown> {
   const bytes = await readFile(file, role, MAX_BYTES);
   const subject = `The ${role} ${quote(file)}`;
   const remedy = "Check that it is the right file, and that it was copied whole.";
@@ -19,8 +28,14 @@ export async function readJson(file: string, role: string, { secret = false } = 
     throw new LemmaError(`${subject} is not JSON${secret ? "" : `: ${quote(messageOf(error))}`}.`, remedy);
   }
   const repeated = repeatedKey(text);
-  if (repeated === undefined) return json;
-  throw new LemmaError(`${subject} has the key ${quote(repeated)} twice.`, remedy);
+  if (repeated !== undefined)
+    throw new LemmaError(`${subject} has the key ${quote(repeated)} twice.`, remedy);
+  if (!exact) return json;
+  return JSON.parse(
+    text.replace(STRING_OR_NUMBER, (token) =>
+      token[0] === '"' || token.length <= 15 ? token : `"${token}"`,
+    ),
+  );
 }
 
 interface Format<Schema extends z.ZodType> {

@@ -1,27 +1,18 @@
 import { existsSync } from "node:fs";
 import fs from "node:fs/promises";
 import path from "node:path";
-import { constraintCount } from "../circuit/constraint-system";
-import { encodeCircuit } from "../circuit/file";
+import type { VerifyingKey } from "../groth16/types";
 import { parseVerifyingKey } from "../groth16/verifying-key";
 import { LemmaError, messageOf, quote } from "../support/errors";
 import type { Reporter } from "../support/reporter";
-import { removeStaleDrafts, writeFolder } from "./draft";
+import { type Contents, contentsOf } from "./contents";
+import { removeStaleDrafts, withScratch, writeFolder } from "./draft";
 import { formatJson } from "./json-file";
-import {
-  CIRCUIT_FILE,
-  damaged,
-  type Key,
-  keyId,
-  openKey,
-  PROVING_KEY_FILE,
-  sha256,
-  VERIFYING_KEY_FILE,
-} from "./key";
+import { damaged, type Key, keyId, openKey, PROVING_KEY_FILE, sha256, VERIFYING_KEY_FILE } from "./key";
 import { formatManifest, type Manifest, MANIFEST_FILE, MANIFEST_VERSION, readManifest } from "./manifest";
 import { bytes32Schema, type Hex, programNameSchema } from "./names";
 import type { CompiledProgram, Identity } from "./program";
-import { commitToWeights, sourceOfWeights, WEIGHTS_FILE } from "./weights";
+import { sourceOfWeights } from "./weights";
 
 /** The keys in `<root>/<program>/<id>/`. It only ever adds to them. */
 export class KeyStore {
@@ -42,9 +33,13 @@ export class KeyStore {
     return manifests.sort((a, b) => Date.parse(b.createdAt) - Date.parse(a.createdAt));
   }
 
-  /** The newest key that was made from this source, and agrees with each stated setting. */
+  /**
+   * The newest key that was made from this source, and agrees with each stated setting. A key from a
+   * ceremony comes before any development key, however new.
+   */
   async find(program: string, { source, settings }: Identity): Promise<Key | undefined> {
-    for (const manifest of await this.list(program)) {
+    const rank = ({ setup }: Manifest): number => (setup === "ceremony" ? 0 : 1);
+    for (const manifest of (await this.list(program)).sort((a, b) => rank(a) - rank(b))) {
       if (!agreesWith(manifest, settings)) continue;
       const folder = path.join(this.#folderOf(program), manifest.id);
       const madeFrom = manifest.signature.weights ? await sourceOfWeights(folder) : manifest.identity.source;
@@ -78,36 +73,49 @@ export class KeyStore {
     compiled: CompiledProgram,
     reporter: Reporter,
   ): Promise<Key> {
-    const { identity, curve, circuit, signature, layers } = compiled;
-    const weights = commitToWeights(compiled);
-    const parent = this.#folderOf(source.program);
-    await removeStaleDrafts(parent);
+    const contents = contentsOf(source, compiled);
+    await removeStaleDrafts(this.#folderOf(source.program));
     const { developmentSetup } = await import("../groth16/setup");
-    const { zkey, verifyingKey } = await developmentSetup(curve, circuit, reporter);
+    const { zkey, verifyingKey } = await developmentSetup(compiled.curve, compiled.circuit, reporter);
+    return this.add(contents, { setup: "development", provingKeyHash: sha256(zkey) }, verifyingKey, zkey);
+  }
 
-    const circuitChunks = encodeCircuit(circuit);
-    const meaning = { circuitHash: sha256(circuitChunks), signature, weightsCommitment: weights?.commitment };
+  /** Stores a new key. Every key comes in here, so none is stored that is known to be unsound. */
+  async add(
+    { description, files, secrets }: Contents,
+    made: Pick<Manifest, "setup" | "ceremony" | "provingKeyHash">,
+    verifyingKey: VerifyingKey,
+    zkey?: Iterable<Uint8Array>,
+  ): Promise<Key> {
     const manifest: Manifest = {
       version: MANIFEST_VERSION,
-      ...source,
-      id: keyId(meaning, parseVerifyingKey(verifyingKey)),
-      createdAt: await this.#nextTime(source.program),
-      setup: "development",
-      identity: weights ? { ...identity, source: "" } : identity,
-      curve,
-      ...meaning,
-      constraints: constraintCount(circuit),
-      provingKeyHash: sha256(zkey),
-      layers,
+      ...description,
+      id: keyId(description, parseVerifyingKey(verifyingKey)),
+      createdAt: await this.#nextTime(description.program),
+      ...made,
     };
-    const files = {
-      [CIRCUIT_FILE]: circuitChunks,
-      [PROVING_KEY_FILE]: zkey,
+    const all = {
+      ...files,
+      ...(zkey && { [PROVING_KEY_FILE]: zkey }),
       [VERIFYING_KEY_FILE]: formatJson(verifyingKey),
       [MANIFEST_FILE]: formatManifest(manifest),
     };
-    await writeFolder(path.join(parent, manifest.id), files, weights && { [WEIGHTS_FILE]: weights.text });
-    return this.open(source.program, manifest.id);
+    await writeFolder(path.join(this.#folderOf(manifest.program), manifest.id), all, secrets);
+    return this.open(manifest.program, manifest.id);
+  }
+
+  async programs(): Promise<string[]> {
+    const names = await fs.readdir(this.root).catch(() => []);
+    return names.filter((name) => programNameSchema.safeParse(name).success).sort();
+  }
+
+  has(program: string, id: Hex): boolean {
+    return existsSync(path.join(this.#folderOf(program), id));
+  }
+
+  /** Lends a folder beside the program's keys, for files that are too large for memory. */
+  withScratch<Result>(program: string, work: (folder: string) => Promise<Result>): Promise<Result> {
+    return withScratch(this.#folderOf(program), work);
   }
 
   /** Now, unless an earlier key came from a clock that ran ahead: a new key must be the newest. */

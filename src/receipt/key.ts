@@ -1,11 +1,11 @@
 // One key's folder: what it holds, what its id covers, and how each file is checked when it is read.
 
 import { createHash } from "node:crypto";
-import { createReadStream } from "node:fs";
 import path from "node:path";
 import type { Circuit } from "../circuit/circuit";
 import { decodeCircuit } from "../circuit/file";
 import type { TensorSpec } from "../circuit/signature";
+import { hashFile } from "../groth16/large-file";
 import type { VerifyingKey } from "../groth16/types";
 import { curveOf, parseVerifyingKey } from "../groth16/verifying-key";
 import { LemmaError, messageOf, quote } from "../support/errors";
@@ -25,6 +25,8 @@ const MAX_CIRCUIT_BYTES = 2 ** 31 - 1;
 export interface Key extends Manifest {
   readonly folder: string;
   readonly verifyingKey: VerifyingKey;
+  /** For an imported key, the hashes of the files that the user named just now. */
+  readonly named?: { readonly zkey?: string; readonly wasm?: string };
 }
 
 /** Covers all that gives a proof its meaning. The order of fields in the files does not matter. */
@@ -48,7 +50,8 @@ export function keyId(
   const tensors = [signature.inputs, signature.outputs].map((specs) => specs.map(listed));
   const weights =
     signature.weights || weightsCommitment ? [signature.weights?.map(listed), weightsCommitment] : [];
-  const text = JSON.stringify(["lemma-key-1", circuitHash, ...tensors, points, ...weights]);
+  const flags = signature.contextless ? ["contextless"] : [];
+  const text = JSON.stringify(["lemma-key-1", circuitHash, ...tensors, points, ...weights, ...flags]);
   return `0x${sha256([Buffer.from(text)])}`;
 }
 
@@ -86,14 +89,10 @@ export async function loadCircuit({ folder, circuitHash }: Key): Promise<Circuit
 /** The proving key's path, once its hash is checked: proofs from an altered key could leak the input. */
 export async function checkedProvingKey({ folder, provingKeyHash }: Key): Promise<string> {
   const file = path.join(folder, PROVING_KEY_FILE);
-  const hash = createHash("sha256");
-  try {
-    for await (const chunk of createReadStream(file, { highWaterMark: 2 ** 20 }))
-      hash.update(chunk as Buffer);
-  } catch (error) {
+  const hash = await hashFile(file).catch((error: unknown) => {
     throw damaged(folder, `${PROVING_KEY_FILE} cannot be read (${quote(messageOf(error))})`, error);
-  }
-  if (hash.digest("hex") === provingKeyHash) return file;
+  });
+  if (hash === provingKeyHash) return file;
   throw damaged(folder, `${PROVING_KEY_FILE} is not the one that setup wrote`);
 }
 

@@ -34,14 +34,37 @@ const layer = z.object({
   constraints: count,
 });
 
-const schema = z.strictObject({
+const blake2b = z.string().regex(/^[0-9a-f]{128}$/, "expected 128 hex digits");
+
+const contribution = z.strictObject({
+  /** As the contributor typed it. Nothing signs it. */
+  name: z.string(),
+  hash: blake2b,
+  /** Present if its randomness is public, so that it protects nothing by itself. */
+  beacon: z.strictObject({ value: z.string().regex(/^([0-9a-f]{2})+$/), iterations: count }).optional(),
+  /** Present if it came back in a file, and was not made by this project. */
+  received: z.literal(true).optional(),
+});
+
+const ceremony = z.strictObject({
+  ptau: z.strictObject({
+    hash: blake2b,
+    power: count,
+    /** Where it was, from the project's root, if it was inside the project. */
+    file: z.string().optional(),
+  }),
+  contributions: z.array(contribution).min(1).readonly(),
+});
+
+const fields = z.strictObject({
   version: z.literal(MANIFEST_VERSION),
   program: programNameSchema,
   kind: z.string(),
   id: bytes32Schema,
   createdAt: z.iso.datetime({ precision: 3 }),
-  /** "development": one party made the key, and could forge proofs had it kept the trapdoor. */
-  setup: z.literal("development"),
+  /** Who made the key: this project alone, a ceremony that Lemma ran, or another tool. */
+  setup: z.enum(["development", "ceremony", "imported"]),
+  ceremony: ceremony.optional(),
   /** Where the source was, from the project's root. It finds the key once the source is gone. */
   origin: z.string(),
   /** With private weights, `source` is empty here, and is kept with them. */
@@ -55,11 +78,26 @@ const schema = z.strictObject({
   }),
   /** Present if the weights are private. Every verifier puts it among the public signals. */
   weightsCommitment: bytes32Schema.optional(),
-  constraints: count,
   layers: z.array(layer).readonly(),
-  circuitHash: sha256,
-  provingKeyHash: sha256,
+  // An imported key has none of these three: its manifest depends on its verifying key alone.
+  constraints: count.optional(),
+  circuitHash: sha256.optional(),
+  provingKeyHash: sha256.optional(),
 });
+
+const schema = fields.refine(
+  ({ setup, ceremony, signature, constraints, circuitHash, provingKeyHash }) =>
+    (setup === "ceremony") === (ceremony !== undefined) &&
+    (setup === "imported") === (signature.contextless === true) &&
+    [constraints, circuitHash, provingKeyHash].every(
+      (each) => (setup === "imported") === (each === undefined),
+    ),
+  { path: ["setup"], error: "the other fields are not those of such a key" },
+);
+
+export type Setup = Manifest["setup"];
+export type Ceremony = Readonly<z.output<typeof ceremony>>;
+export type Contribution = Readonly<z.output<typeof contribution>>;
 
 /** What a key's folder says about itself. */
 export type Manifest = Readonly<z.output<typeof schema>>;

@@ -1,4 +1,5 @@
 import type { CurveName } from "../../src/circuit/field";
+import type { Contribution, Setup } from "../../src/receipt/manifest";
 import type { Hex } from "../../src/receipt/names";
 import type { Outputs } from "../../src/receipt/outputs";
 import type { Commitments, Receipt } from "../../src/receipt/receipt";
@@ -6,7 +7,9 @@ import type { CommonOptions, ProgramOptions } from "./common";
 
 export interface KeyTasks {
   /** Compiles the program and makes its keys, unless it has them. */
-  setup(options: ProgramOptions): Promise<SetupResult>;
+  setup(options: SetupOptions): Promise<SetupResult>;
+  /** Takes one step of the ceremony that `setup` with `ptau` began. Each contribution makes a new key. */
+  ceremony(options: CeremonyOptions): Promise<CeremonyResult>;
   /** Writes the Solidity verifier of the program's key. */
   verifier(options: ProgramOptions): Promise<VerifierResult>;
   /** Commits to the committed inputs ahead of a proof, and writes their opening. */
@@ -18,10 +21,54 @@ export interface KeyTasks {
    * const { receipt } = await hre.lemma.prove({ program: "mnist", input: "digit.json", context: account });
    */
   prove(options: ProveOptions): Promise<ProveResult>;
-  /** Checks a receipt, or a snarkjs proof. A wrong one resolves with `valid: false`: check that field. */
+  /** Checks a receipt, or a proof from snarkjs or gnark. A wrong one resolves with `valid: false`: check that field. */
   verify(options: VerifyOptions): Promise<VerifyResult>;
   /** Writes the circuit, its keys and a witness in the formats that snarkjs reads. */
   export(options: ExportOptions): Promise<ExportResult>;
+}
+
+export interface SetupOptions extends ProgramOptions {
+  /** Begins a ceremony from this Powers of Tau file, from one in this folder, or with "auto" from a download. */
+  ptau?: string;
+  /** With `ptau`, the name to record for the first contribution. */
+  name?: string;
+  /** Allows a development key for a changed program that has had a ceremony. */
+  development?: boolean;
+}
+
+export type CeremonyAction = "contribute" | "beacon" | "export" | "accept" | "verify";
+
+export interface CeremonyOptions extends ProgramOptions {
+  action: CeremonyAction;
+  /** For contribute and beacon: the name to record. */
+  name?: string;
+  /** For export, and to contribute to a `.zkey` that was handed over: a new file to write. */
+  out?: string;
+  /** For accept: the `.zkey` that came back. */
+  from?: string;
+  /** For beacon: public randomness that nobody could know before the last contribution, in hex. */
+  beacon?: string;
+  /** For beacon: it is hashed 2^iterations times. Default: 10. */
+  iterations?: number;
+  /** For accept and verify: the ceremony's Powers of Tau file, its folder, or "auto". */
+  ptau?: string;
+}
+
+export interface CeremonyResult {
+  action: CeremonyAction;
+  /** This and the next three are absent for a `.zkey` that was handed over. */
+  program?: string;
+  id?: Hex;
+  /** Whether one party may have been able to keep the key's trapdoor. */
+  oneParty?: boolean;
+  ptau?: { hash: string; power: number; recognised: boolean };
+  /** Oldest first. */
+  contributions: readonly Contribution[];
+  /** The key's folder, or the file that was written. */
+  path: string;
+  /** For verify. A key that fails resolves with `valid: false`: check that field. */
+  valid?: boolean;
+  reason?: string;
 }
 
 export interface CommitOptions extends ProgramOptions {
@@ -61,8 +108,11 @@ export interface SetupResult {
   program: string;
   id: Hex;
   curve: CurveName;
-  constraints: number;
-  setup: "development";
+  /** Absent for an imported key. */
+  constraints?: number;
+  setup: Setup;
+  /** Whether one party may have been able to keep the key's trapdoor. */
+  oneParty: boolean;
   /** Present if the weights are private. */
   weightsCommitment?: Hex;
   /** The key's folder. */
@@ -107,7 +157,8 @@ export interface VerifyResult {
   /** This and the fields below are present only for a valid receipt. */
   program?: string;
   id?: Hex;
-  setup?: "development";
+  setup?: Setup;
+  oneParty?: boolean;
   inputs?: Outputs;
   outputs?: Outputs;
   commitments?: Commitments;

@@ -36,11 +36,12 @@ export interface InspectResult {
   /** Present if this describes a stored key with private weights. */
   weightsCommitment?: Hex;
   layers: readonly Layer[];
-  constraints: number;
+  /** Absent, as is `keyBytes`, for a verifying key that was imported alone. */
+  constraints?: number;
   /** The size of the proving key: an estimate until it is made. */
-  keyBytes: number;
-  /** An estimate for one `verify` transaction. Absent if the curve has no verifier. */
-  verifyGas?: number;
+  keyBytes?: number;
+  /** An estimate for one `verify` transaction. */
+  verifyGas: number;
 }
 
 export interface TensorSummary {

@@ -1,5 +1,5 @@
 import { LemmaError } from "../../src/support/errors";
-import type { VerifyOptions } from "../api";
+import type { CeremonyAction, VerifyOptions } from "../api";
 import { define, INPUT, type ProgramArguments, programOptions, SAMPLE, withProgram } from "./define";
 
 interface Arguments extends ProgramArguments {
@@ -9,16 +9,57 @@ interface Arguments extends ProgramArguments {
   file: string;
   key?: string;
   public?: string;
+  ptau?: string;
+  name?: string;
+  development: boolean;
+  action: CeremonyAction;
+  from?: string;
+  beacon?: string;
+  iterations?: string;
 }
 
 function verifyOptions({ file, key, public: signals, opening }: Arguments): VerifyOptions {
   if (signals === undefined) return { receipt: file, key, opening };
-  if (opening !== undefined) throw new LemmaError("A snarkjs proof has no opening.", "Leave out --opening.");
+  if (opening !== undefined)
+    throw new LemmaError("Another tool's proof has no opening.", "Leave out --opening.");
   if (key !== undefined) return { proof: file, key, public: signals };
   throw new LemmaError("--public needs a verifying key.", "Add --key verification_key.json.");
 }
 
-withProgram(define("setup", "Compile a program and make its keys", programOptions), SAMPLE);
+withProgram(
+  define("setup", "Compile a program and make its keys", (args: Arguments) => ({
+    ...programOptions(args),
+    ptau: args.ptau,
+    name: args.name,
+    development: args.development,
+  })),
+  SAMPLE,
+)
+  .addOptionalParam(
+    "ptau",
+    "Begin a ceremony from a Powers of Tau file, a folder of them, or auto to download",
+  )
+  .addOptionalParam("name", "With --ptau, the name to record for the first contribution")
+  .addFlag("development", "Allow a development key for a changed program that has had a ceremony");
+
+withProgram(
+  define("ceremony", "Take a step in the ceremony that setup --ptau began", (args: Arguments) => ({
+    ...programOptions(args),
+    action: args.action,
+    name: args.name,
+    out: args.out,
+    from: args.from,
+    beacon: args.beacon,
+    iterations: args.iterations === undefined ? undefined : Number(args.iterations),
+    ptau: args.ptau,
+  })).addPositionalParam("action", "contribute, beacon, export, accept or verify"),
+)
+  .addOptionalParam("name", "For contribute and beacon: the name to record")
+  .addOptionalParam("out", "For export, and for contribute on a .zkey: a new file to write")
+  .addOptionalParam("from", "For accept: the .zkey that came back")
+  .addOptionalParam("beacon", "For beacon: public randomness, in hex")
+  .addOptionalParam("iterations", "For beacon: hash it 2^N times (default: 10)")
+  .addOptionalParam("ptau", "For accept and verify: the Powers of Tau file, its folder, or auto");
 
 withProgram(define("verifier", "Write the Solidity verifier of a program's key", programOptions), SAMPLE);
 
@@ -43,11 +84,11 @@ withProgram(
   .addOptionalParam("context", "What the proof is bound to: up to 32 bytes of hex, or a whole number")
   .addOptionalParam("opening", "The file of an earlier opening, to prove on its inputs' commitments");
 
-define("verify", "Check a receipt, or a snarkjs proof", verifyOptions)
-  .addPositionalParam("file", "A receipt, or with --key and --public a snarkjs proof")
-  .addOptionalParam("key", "For a receipt, a key's folder. For a snarkjs proof, its verifying key")
+define("verify", "Check a receipt, or a proof from snarkjs or gnark", verifyOptions)
+  .addPositionalParam("file", "A receipt, or with --key and --public another tool's proof")
+  .addOptionalParam("key", "For a receipt, a key's folder. For another tool's proof, its verifying key")
   .addOptionalParam("opening", "The file of an opening, to check against the receipt's commitments")
-  .addOptionalParam("public", "The public signals of a snarkjs proof");
+  .addOptionalParam("public", "The public signals of another tool's proof");
 
 withProgram(
   define("export", "Write a program's circuit, keys and witness for snarkjs", (args: Arguments) => ({

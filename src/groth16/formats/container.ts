@@ -93,6 +93,10 @@ export class Container {
     return new Container(source, sections);
   }
 
+  has(id: number): boolean {
+    return this.sections.has(id);
+  }
+
   section(id: number, expectedLength?: number): Section {
     const found = this.sections.get(id);
     if (found === undefined) throw damaged(this.source, `section ${id} is missing`);
@@ -103,9 +107,9 @@ export class Container {
   }
 
   /** Reads the fields at the start of a section. */
-  async fields(id: number): Promise<FieldReader> {
+  async fields(id: number, maxBytes = MAX_FIELDS_BYTES): Promise<FieldReader> {
     const { offset, length } = this.section(id);
-    const bytes = await this.source.read(offset, Math.min(length, MAX_FIELDS_BYTES));
+    const bytes = await this.source.read(offset, Math.min(length, maxBytes));
     return new FieldReader(bytes, () => damaged(this.source, `section ${id} is too short`));
   }
 }
@@ -115,6 +119,10 @@ export class FieldReader {
     private rest: Uint8Array,
     private readonly tooShort: () => Error,
   ) {}
+
+  get isEmpty(): boolean {
+    return this.rest.length === 0;
+  }
 
   bytes(length: number): Uint8Array {
     if (length > this.rest.length) throw this.tooShort();

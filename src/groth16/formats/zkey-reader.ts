@@ -10,6 +10,7 @@ import { GROTH16_PROTOCOL, SECTION, TERM_BYTES, ZKEY, type PointList, type ZkeyH
 /** An open proving key, whose header is sound and whose sections have the sizes that the header implies. */
 export interface Zkey extends ZkeyHeader {
   readonly source: Source;
+  readonly container: Container;
   readonly terms: Section;
   readonly points: Readonly<Record<PointList, Section>>;
 }
@@ -32,6 +33,7 @@ export function withZkey<Result>(
     return use({
       ...header,
       source,
+      container,
       terms: { offset: terms.offset + 4, length: terms.length - 4 },
       points: {
         publicWires: list("publicWires", 1, publicCount + 1),
@@ -63,6 +65,17 @@ export async function* readTerms(key: Zkey): AsyncGenerator<Uint8Array> {
     checkTerms(key, viewOf(piece));
     yield piece;
   }
+}
+
+/** A key does not state this. Its last rows bind the constant and the public signals, one each. */
+export async function countConstraints(key: Zkey): Promise<number> {
+  let lastRow = 0;
+  for await (const piece of readTerms(key)) {
+    const terms = viewOf(piece);
+    for (let at = 0; at < piece.length; at += TERM_BYTES)
+      lastRow = Math.max(lastRow, terms.getUint32(at + 4, true));
+  }
+  return Math.max(0, lastRow - key.publicCount);
 }
 
 function checkTerms({ source, curve, domainSize, wireCount }: Zkey, terms: DataView): void {

@@ -1,0 +1,78 @@
+// Keys and proofs that other tools made, as the project's own keys and receipts.
+
+import path from "node:path";
+import { checkProof, isZkey, type ProofFiles, readVerifyingKey } from "../src/receipt/foreign-files";
+import { attach, importedId, importedReceipt, storeImported } from "../src/receipt/imported";
+import type { Key } from "../src/receipt/key";
+import { KeyStore } from "../src/receipt/key-store";
+import type { Hex } from "../src/receipt/names";
+import type { Receipt } from "../src/receipt/receipt";
+import { LemmaError, quote } from "../src/support/errors";
+import { readFile } from "../src/support/files";
+import { nameForPath } from "./program-name";
+import type { Project } from "./project";
+
+const MAX_WASM_BYTES = 2 ** 30;
+const WASM_MAGIC = "\0asm";
+
+/** Stores the key, unless it is stored. */
+export async function importKey(
+  { config, reporter }: Project,
+  source: { name: string; origin: string },
+  files: { key: string; wasm?: string },
+): Promise<Key> {
+  if (files.wasm !== undefined) await assertIsWasmFor(files.key, files.wasm);
+  const store = new KeyStore(config.keys);
+  const verifyingKey = await readVerifyingKey(files.key);
+  const isNew = !store.has(source.name, importedId(verifyingKey));
+  let key = await storeImported(store, source, verifyingKey);
+  if (isZkey(files.key)) key = await attach(key, "zkey", files.key);
+  if (files.wasm !== undefined) key = await attach(key, "wasm", files.wasm);
+  if (isNew) {
+    reporter.note(
+      `Imported ${quote(source.origin)} as the key ${key.id}. Its proofs bind no context, so anyone who sees one can copy it.`,
+    );
+  }
+  return key;
+}
+
+/** Fails unless the proof holds. Stores its key, so that the receipt can be verified and submitted. */
+export async function receiptOfProof(project: Project, files: ProofFiles): Promise<Receipt> {
+  const checked = await checkProof(files);
+  if ("fault" in checked) {
+    throw new LemmaError(
+      `The proof ${quote(files.proof)} is not valid: ${checked.fault}.`,
+      "Check that the three files belong together.",
+    );
+  }
+  const { verifyingKey, signals, proof } = checked;
+  const store = new KeyStore(project.config.keys);
+  const file = path.resolve(files.key);
+  const name = await programOf(project, store, file, importedId(verifyingKey));
+  const origin = path.relative(project.hre.config.paths.root, file).split(path.sep).join("/");
+  return importedReceipt(await storeImported(store, { name, origin }, verifyingKey), signals, proof);
+}
+
+/** Deployments are recorded by program, so a key that the project already has keeps its name. */
+async function programOf({ config }: Project, store: KeyStore, file: string, id: Hex): Promise<string> {
+  const configured = [...config.programs.keys()];
+  const byPath = nameForPath(file, configured);
+  const holder = [...configured, byPath, ...(await store.programs())].find((name) => store.has(name, id));
+  const naming = [...config.programs].find(([, settings]) => "key" in settings && settings.key === file);
+  return holder ?? naming?.[0] ?? byPath;
+}
+
+async function assertIsWasmFor(key: string, wasm: string): Promise<void> {
+  if (!isZkey(key)) {
+    throw new LemmaError(
+      `${quote(key)} is a verifying key, which cannot prove, so a witness program is of no use to it.`,
+      "Give the .zkey in its place, or leave out the wasm.",
+    );
+  }
+  const bytes = await readFile(wasm, "witness program", MAX_WASM_BYTES);
+  if (bytes.toString("latin1", 0, WASM_MAGIC.length) === WASM_MAGIC) return;
+  throw new LemmaError(
+    `The witness program ${quote(wasm)} is not WebAssembly.`,
+    "Give the .wasm file that circom --wasm wrote.",
+  );
+}
