@@ -5,6 +5,7 @@ import type { ChainTasks } from "./chain";
 import type { KeyTasks } from "./keys";
 import type { ProgramTasks } from "./programs";
 import type { ProjectTasks } from "./project";
+import type { TypedTasks } from "./typed";
 
 export type * from "./chain";
 export type * from "./common";
@@ -12,5 +13,7 @@ export type * from "./config";
 export type * from "./keys";
 export type * from "./programs";
 export type * from "./project";
+export type { ProgramTypes, Tensor } from "./typed";
 
-export interface Lemma extends ProgramTasks, KeyTasks, ChainTasks, ProjectTasks {}
+export interface Lemma
+  extends Omit<ProgramTasks, "run">, Omit<KeyTasks, "prove">, TypedTasks, ChainTasks, ProjectTasks {}
