@@ -7,6 +7,15 @@ pragma solidity ^0.8.4;
 /// @dev Anyone can turn a proof into another proof of the same claim. To stop replays, record the claim
 /// or the context, never the proof's bytes.
 interface ILemmaVerifier {
+    /// @notice The arguments of `verifyRun`.
+    struct Run {
+        bytes proof;
+        int256[] inputs;
+        int256[] outputs;
+        bytes32[] commitments;
+        bytes32 context;
+    }
+
     error LemmaWrongProofLength(uint256 length);
     error LemmaWrongInputCount(uint256 count, uint256 expected);
     error LemmaInputOutOfRange(uint256 index, int256 value);
@@ -16,6 +25,10 @@ interface ILemmaVerifier {
     error LemmaWrongOutputCount(uint256 count, uint256 expected);
     error LemmaOutputOutOfRange(uint256 index, int256 value);
     error LemmaNoSuchOutput(uint256 index);
+    /// @dev The key is another tool's, and has no signal for a context, so only zero is accepted.
+    error LemmaContextNotBound(bytes32 context);
+    error LemmaEmptyBatch();
+    error LemmaBatchTooLarge(uint256 count, uint256 limit);
     error LemmaInvalidProof();
     /// @dev Says nothing about the proof: the call ran out of gas, or the chain lacks the precompile.
     error LemmaPrecompileFailed(uint256 precompile);
@@ -37,10 +50,14 @@ interface ILemmaVerifier {
         bytes32 context
     ) external view;
 
+    /// @notice Reverts unless `verifyRun` would accept each of 1 to 64 runs, for far less gas. The error
+    /// does not say which run is at fault. A run may appear twice.
+    function verifyBatch(Run[] calldata runs) external view;
+
     /// @notice The same check with a context of zero, for contracts written for ezkl. Check the result:
     /// a bad proof gives false, and does not revert.
     /// @param instances The public inputs, the public outputs and then the commitments, as field elements:
-    /// a negative x is the field's order minus |x|.
+    /// a negative x is the field's order minus |x|. A value of the type field is given as it is.
     function verifyProof(bytes calldata proof, uint256[] calldata instances) external view returns (bool);
 
     /// @notice The id of the program, as its receipts give it.

@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.4;
+
+/// @title The id under which a ProofGateway records a claim
+library ClaimId {
+    /// @dev The ABI encoding gives each list's length, so no value can move from one list to the next.
+    /// The proof is left out: anyone can turn it into another proof of the same claim.
+    function compute(
+        bytes32 programId,
+        int256[] memory inputs,
+        int256[] memory outputs,
+        bytes32[] memory commitments,
+        bytes32 context
+    ) internal pure returns (bytes32) {
+        return keccak256(abi.encode(programId, inputs, outputs, commitments, context));
+    }
+}
