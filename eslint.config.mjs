@@ -3,7 +3,7 @@ import { defineConfig, globalIgnores } from "eslint/config";
 import typescript from "typescript-eslint";
 
 const SOURCE = ["src/**/*.ts", "tasks/**/*.ts", "scripts/**/*.ts", "examples/**/*.ts"];
-const NODE_GLOBALS = ["__dirname", "__filename", "Buffer", "console", "performance", "process"];
+const NODE_GLOBALS = ["__dirname", "__filename", "Buffer", "console", "performance", "process", "setTimeout"];
 
 const TRUSTED_BOUNDS = {
   selector: "MemberExpression[property.name=/^(narrow|advise|adviseStairs)$/]",
@@ -15,7 +15,16 @@ const PARTIAL_RUNS = {
 };
 
 export default defineConfig(
-  globalIgnores(["artifacts", "cache", "coverage", "dist", "keys", "native/build", "typechain-types"]),
+  globalIgnores([
+    "artifacts",
+    "cache",
+    "coverage",
+    "dist",
+    "keys",
+    "lemma-types.d.ts",
+    "native/build",
+    "typechain-types",
+  ]),
   js.configs.recommended,
   {
     files: ["**/*.js"],
@@ -46,7 +55,7 @@ export default defineConfig(
   },
   {
     // Chai's assertions are property reads.
-    files: ["test/**", "conformance/**"],
+    files: ["test/**", "conformance/**", "examples/*/test/**"],
     rules: { "@typescript-eslint/no-unused-expressions": "off" },
   },
 );

@@ -8,6 +8,7 @@ import {
   TASK_COMPILE_SOLIDITY_READ_FILE,
 } from "hardhat/builtin-tasks/task-names";
 import { subtask } from "hardhat/config";
+import "./self-import";
 
 subtask(TASK_COMPILE_SOLIDITY_GET_SOURCE_PATHS, async (args, { config }, runSuper): Promise<string[]> => {
   const examples = path.join(config.paths.root, "examples");
