@@ -2,7 +2,7 @@ import { encodeInput } from "../src/inputs/encode";
 import { commitmentsIn, commitToInputs, saveOpening } from "../src/receipt/opening";
 import { LemmaError } from "../src/support/errors";
 import type { CommitOptions, CommitResult } from "./api";
-import { keyForRun, requiredInput } from "./keys";
+import { importedKeyOf, keyForRun, requiredInput } from "./keys";
 import { newOpeningFile } from "./openings";
 import type { Project } from "./project";
 import { resolveTarget } from "./target";
@@ -13,6 +13,12 @@ export async function perform(project: Project, options: CommitOptions): Promise
     throw new LemmaError("No file for the opening was given.", "Pass --out, as in --out input.opening.json.");
   const file = newOpeningFile(project, options.out);
   const target = await resolveTarget(project, options);
+  if (importedKeyOf(target) !== undefined) {
+    throw new LemmaError(
+      "Another tool made this key, so Lemma knows of no committed input in its circuit.",
+      "Compute the commitment as that circuit does.",
+    );
+  }
   const input = await requiredInput(options);
 
   const key = await keyForRun(project, target, input);

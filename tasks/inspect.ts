@@ -3,6 +3,8 @@ import { constraintCount } from "../src/circuit/constraint-system";
 import type { TensorSpec } from "../src/circuit/signature";
 import { type Side, visibilityOf } from "../src/circuit/statement";
 import { estimateVerifyGas } from "../src/groth16/solidity/gas";
+import { attached } from "../src/receipt/imported";
+import { constraintsOf } from "../src/receipt/imported-run";
 import { checkedProvingKey, type Key } from "../src/receipt/key";
 import { estimateKeyBytes } from "../src/receipt/key-size";
 import { toValue } from "../src/receipt/outputs";
@@ -64,14 +66,16 @@ export function describe(result: InspectResult): string[] {
 }
 
 async function inspectKey(key: Key): Promise<InspectResult> {
-  const { size } = await fs.stat(await checkedProvingKey(key));
+  const zkey = await (key.setup === "imported" ? attached(key, "zkey") : checkedProvingKey(key));
   return {
     program: key.program,
     id: key.id,
     ...summarise(key),
     ...(key.weightsCommitment && { weightsCommitment: key.weightsCommitment }),
-    constraints: key.constraints,
-    keyBytes: size,
+    ...(zkey !== undefined && {
+      constraints: key.constraints ?? (await constraintsOf(zkey)),
+      keyBytes: (await fs.stat(zkey)).size,
+    }),
   };
 }
 

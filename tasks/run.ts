@@ -3,10 +3,11 @@ import { encodeInput } from "../src/inputs/encode";
 import type { Input } from "../src/inputs/input";
 import { parseContext } from "../src/receipt/context";
 import { assertSatisfied, execute, loadRunnable, type Runnable } from "../src/receipt/execution";
+import { constraintsOf, importedZkey, proveImported, witnessFor } from "../src/receipt/imported-run";
 import type { Key } from "../src/receipt/key";
 import { toOutputs } from "../src/receipt/outputs";
 import type { RunOptions, RunResult } from "./api";
-import { findKey, requiredInput } from "./keys";
+import { findKey, importedKeyOf, requiredInput } from "./keys";
 import type { Project } from "./project";
 import { resolveTarget } from "./target";
 import { fields, outputLines } from "./terminal/format";
@@ -14,6 +15,8 @@ import { fields, outputLines } from "./terminal/format";
 export async function perform(project: Project, options: RunOptions): Promise<RunResult> {
   const { reporter } = project;
   const target = await resolveTarget(project, options);
+  const imported = importedKeyOf(target);
+  if (imported !== undefined) return runImported(project, imported, options);
   const input: Input = await requiredInput(options);
 
   const runCircuit = (compiled: Runnable): Omit<RunResult, "program"> => {
@@ -40,4 +43,22 @@ export async function perform(project: Project, options: RunOptions): Promise<Ru
 export function describe({ program, id, outputs, constraints }: RunResult): string[] {
   const checked = constraints === undefined ? undefined : `all ${constraints.toLocaleString("en-US")} hold`;
   return [...fields({ program, id, constraints: checked }), ...outputLines(outputs)];
+}
+
+async function runImported(
+  { reporter }: Project,
+  key: Key,
+  { input, check }: RunOptions,
+): Promise<RunResult> {
+  const zkey = await importedZkey(key, "run it");
+  const witness = await witnessFor(key, zkey, input);
+  const result = {
+    program: key.program,
+    id: key.id,
+    outputs: toOutputs(key.signature.outputs, witness.signals),
+  };
+  if (!check) return result;
+  // A .zkey holds only part of each constraint, so the one way to check them is to prove.
+  await proveImported(key, zkey, witness, reporter);
+  return { ...result, constraints: await constraintsOf(zkey) };
 }

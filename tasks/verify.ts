@@ -1,10 +1,8 @@
-import type { Proof } from "../src/groth16/types";
-import { type PublicSignal, verify } from "../src/groth16/verify";
-import { parseVerifyingKey } from "../src/groth16/verifying-key";
 import { faultOf } from "../src/receipt/check";
-import { readJson } from "../src/receipt/json-file";
+import { checkProof, type ProofFiles } from "../src/receipt/foreign-files";
 import { KeyStore } from "../src/receipt/key-store";
 import { faultOfOpening, loadOpening, valuesIn } from "../src/receipt/opening";
+import { isOneParty } from "../src/receipt/provenance";
 import { loadReceipt } from "../src/receipt/receipt";
 import { LemmaError, quote } from "../src/support/errors";
 import type { VerifyOptions, VerifyResult } from "./api";
@@ -19,7 +17,7 @@ export async function perform({ config }: Project, options: VerifyOptions): Prom
   if (options.key !== undefined && !isKeyFolder(options.key)) {
     throw new LemmaError(
       `--key ${quote(options.key)} is not a key's folder.`,
-      "For a receipt, give a folder such as keys/<program>/<id>. For a snarkjs proof, add --public.",
+      "For a receipt, give a folder such as keys/<program>/<id>. For another tool's proof, add --public.",
     );
   }
   const receipt = await loadReceipt(options.receipt);
@@ -39,6 +37,7 @@ export async function perform({ config }: Project, options: VerifyOptions): Prom
     program,
     id,
     setup,
+    oneParty: isOneParty(key),
     ...(inputs && { inputs }),
     outputs,
     ...(commitments && { commitments }),
@@ -49,8 +48,10 @@ export async function perform({ config }: Project, options: VerifyOptions): Prom
 }
 
 export function describe(result: VerifyResult): string[] {
-  const { valid, program, id, setup, weightsCommitment, context, opened } = result;
-  const trust = setup && `${setup} (one party made the key)`;
+  const { valid, program, id, setup, oneParty, weightsCommitment, context, opened } = result;
+  const trust = oneParty
+    ? `${setup} (one party ${setup === "development" ? "made" : "may have made"} the key)`
+    : setup;
   return [
     ...fields({
       valid: valid ? "yes" : "no",
@@ -72,15 +73,7 @@ export function failureOf({ valid, reason }: VerifyResult): LemmaError | undefin
   return new LemmaError(`Not valid: ${reason}.`, "Do not rely on it. Ask its prover for a new one.");
 }
 
-async function verifyProof(files: { proof: string; key: string; public: string }): Promise<VerifyResult> {
-  const key = parseVerifyingKey(await readJson(files.key, "verifying key"));
-  // `verify` checks the form of both.
-  const signals = (await readJson(files.public, "file of public signals")) as PublicSignal[];
-  const proof = (await readJson(files.proof, "proof")) as Proof;
-  if (await verify(key, signals, proof)) return { valid: true, seal };
-  const reason =
-    Array.isArray(signals) && signals.length === key.nPublic
-      ? "the proof does not hold for this key and these public signals"
-      : `the key takes a list of ${key.nPublic} public signals`;
-  return { valid: false, seal, reason };
+async function verifyProof(files: ProofFiles): Promise<VerifyResult> {
+  const checked = await checkProof(files);
+  return "fault" in checked ? { valid: false, seal, reason: checked.fault } : { valid: true, seal };
 }

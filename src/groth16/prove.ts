@@ -24,9 +24,7 @@ export function proveWitness(
 ): Promise<ProofWithSignals> {
   return withZkey(zkey, async (key) => {
     checkWitness(key, witness, field);
-    const publicSignals = Array.from({ length: key.publicCount }, (_, index) =>
-      String(scalarAt(witness, index + 1)),
-    );
+    const publicSignals = publicSignalsOf(key, witness);
     const kernels = chooseKernels(key.curve, reporter);
     reporter.progress(STEP, 0);
     const proof = await (kernels === undefined
@@ -46,7 +44,15 @@ async function proveWithoutAddon(key: Zkey, zkey: string | Uint8Array, witness: 
   return proveWithSnarkjs(key.curve, zkey, witness);
 }
 
-function checkWitness({ curve, wireCount }: Zkey, witness: Uint8Array, field: Field | undefined): void {
+export function publicSignalsOf({ publicCount }: Zkey, witness: Uint8Array): string[] {
+  return Array.from({ length: publicCount }, (_, index) => String(scalarAt(witness, index + 1)));
+}
+
+export function checkWitness(
+  { curve, wireCount }: Zkey,
+  witness: Uint8Array,
+  field: Field | undefined,
+): void {
   const remedy = "Compute the witness with the circuit that the key was made for.";
   if (field !== undefined && field.order !== curve.scalarOrder) {
     throw new LemmaError(`The witness is not over the field of the key's curve, ${curve.name}.`, remedy);

@@ -95,7 +95,7 @@ export async function developmentSetup(
 }
 
 /** Room for every constraint, and for one binding row for the constant and each public wire. */
-function domainSizeOf(curve: Curve, system: ConstraintSystem): number {
+export function domainSizeOf(curve: Curve, system: ConstraintSystem): number {
   const rowCount = constraintCount(system) + system.publicCount + 1;
   if (rowCount > curve.maxDomainSize) {
     throw new LemmaError(

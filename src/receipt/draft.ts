@@ -56,6 +56,21 @@ export async function withScratch<Result>(
   }
 }
 
+/** Gives a finished draft its name. Fails, and changes nothing, if `file` exists. */
+export async function publishFile(draft: string, file: string): Promise<void> {
+  // Unlike a rename, a link never replaces a file. Nor does this copy, for disks that have no links.
+  await fs
+    .link(draft, file)
+    .catch(() => fs.copyFile(draft, file, fs.constants.COPYFILE_EXCL))
+    .catch((cause: unknown) => {
+      throw new LemmaError(
+        `Cannot write ${quote(file)}: ${messageOf(cause)}.`,
+        "Check the path and the free disk space.",
+        { cause },
+      );
+    });
+}
+
 /** Removes the drafts that killed processes left in `parent`. Failing to is harmless. */
 export async function removeStaleDrafts(parent: string): Promise<void> {
   for (const name of await fs.readdir(parent).catch(() => [])) {

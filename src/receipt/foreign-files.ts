@@ -1,7 +1,7 @@
 // Reading the keys, proofs and public signals that snarkjs and gnark write.
 
 import { CURVES } from "../groth16/curves";
-import { fromGnarkKey, fromGnarkProof, isGnarkKey, isGnarkProof } from "../groth16/foreign/gnark";
+import { fromGnarkKey, fromGnarkProof, isGnarkKey, isGnarkProof } from "../groth16/formats/gnark";
 import { readTranscript } from "../groth16/formats/transcript";
 import { withZkey } from "../groth16/formats/zkey-reader";
 import { parseBelow } from "../groth16/integers";

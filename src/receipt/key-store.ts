@@ -109,6 +109,17 @@ export class KeyStore {
     return names.filter((name) => programNameSchema.safeParse(name).success).sort();
   }
 
+  /** Whether any key here has a proving key with this SHA-256 hash. */
+  async holdsProvingKey(hash: string): Promise<boolean> {
+    for (const program of await this.programs()) {
+      for (const { id, provingKeyHash } of await this.list(program).catch(() => [])) {
+        if (provingKeyHash === hash || existsSync(path.join(this.root, program, id, `${hash}.zkey`)))
+          return true;
+      }
+    }
+    return false;
+  }
+
   has(program: string, id: Hex): boolean {
     return existsSync(path.join(this.#folderOf(program), id));
   }

@@ -1,6 +1,7 @@
 // How a key was made, and so who could forge its proofs.
 
 import { isHermez } from "../groth16/ceremony/hermez";
+import { describePtau } from "../groth16/ceremony/ptau";
 import type { Ceremony, Contribution, Manifest } from "./manifest";
 
 type Provenance = Pick<Manifest, "setup" | "ceremony">;
@@ -38,7 +39,7 @@ export function setupNotice(key: Provenance): string[] {
   return [
     "CEREMONY KEY. It is sound if one contributor to each phase destroyed their secret.",
     ...(doubt === undefined ? [] : [`ONE PARTY may be able to forge proofs: ${doubt}.`]),
-    `Phase 1: ${isHermez(ptau.hash) ? "the Hermez" : "an unrecognised"} Powers of Tau file of 2^${ptau.power}, with BLAKE2b hash`,
+    `Phase 1: ${describePtau(ptau)}, with BLAKE2b hash`,
     ...hexLines(ptau.hash),
     ...contributions.flatMap(contributionLines),
   ];
@@ -63,7 +64,7 @@ function contributionLines({ name, hash, beacon, received }: Contribution, index
 /** A name must not end a comment, start a NatSpec tag or a licence line, or reorder the text around it. */
 function plain(name: string): string {
   return name.replace(
-    /[^\w .,'()-]|-(?=License)/giu,
+    /[^\w .,'()-]|-(?=License)/gu,
     (character) => `\\u{${character.codePointAt(0)!.toString(16)}}`,
   );
 }

@@ -108,8 +108,8 @@ export interface SetupResult {
   program: string;
   id: Hex;
   curve: CurveName;
-  /** Absent for an imported key. */
-  constraints?: number;
+  /** 0 for a verifying key that was imported alone, which does not tell. */
+  constraints: number;
   setup: Setup;
   /** Whether one party may have been able to keep the key's trapdoor. */
   oneParty: boolean;

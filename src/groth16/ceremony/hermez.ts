@@ -1,7 +1,7 @@
 // The public Powers of Tau files of the Hermez ceremony, on BN254: 54 contributions and a beacon. The hashes
 // are those published in the README of https://github.com/iden3/snarkjs.
 
-export const FIRST_HERMEZ_POWER = 8;
+const FIRST_HERMEZ_POWER = 8;
 const LAST_HERMEZ_POWER = 28;
 
 /** BLAKE2b-512 of each prepared file, from the first power to the last. */
@@ -31,6 +31,16 @@ const HASHES = [
 
 export function isHermez(hash: string): boolean {
   return HASHES.includes(hash);
+}
+
+/** The power of the smallest file that serves a circuit of 2^power rows. */
+export function hermezPowerFor(power: number): number {
+  return Math.max(power, FIRST_HERMEZ_POWER);
+}
+
+/** 18 points of 64 bytes for each power, and room for the contributions. */
+export function maxHermezBytes(power: number): number {
+  return 18 * 64 * 2 ** power + 2 ** 20;
 }
 
 export function hermezFile(power: number): { name: string; hash: string } {

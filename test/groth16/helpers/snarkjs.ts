@@ -8,7 +8,20 @@ interface Snarkjs {
     prove(zkey: File, wtns: File): Promise<ProofWithSignals>;
     verify(key: VerifyingKey, publicSignals: string[], proof: Proof): Promise<boolean>;
   };
-  zKey: { exportVerificationKey(zkey: File): Promise<VerifyingKey> };
+  curves: { getCurveFromName(name: string): Promise<unknown> };
+  powersOfTau: {
+    newAccumulator(curve: unknown, power: number, to: string): Promise<unknown>;
+    contribute(from: string, to: string, name: string, entropy: string): Promise<unknown>;
+    beacon(from: string, to: string, name: string, hex: string, iterations: number): Promise<unknown>;
+    preparePhase2(from: string, to: string): Promise<unknown>;
+  };
+  zKey: {
+    exportVerificationKey(zkey: File): Promise<VerifyingKey>;
+    newZKey(r1cs: File, ptau: File, to: string): Promise<unknown>;
+    contribute(from: File, to: string, name: string, entropy: string): Promise<Uint8Array>;
+    beacon(from: File, to: string, name: string, hex: string, iterations: number): Promise<Uint8Array>;
+    verifyFromR1cs(r1cs: File, ptau: File, zkey: File): Promise<boolean>;
+  };
   wtns: { check(r1cs: File, wtns: File, logger: Record<"info" | "warn", () => void>): Promise<boolean> };
 }
 

@@ -2,7 +2,7 @@
 // vouches for a point: the caller checks the result as it would check snarkjs's own.
 import { LemmaError } from "../../support/errors";
 import { findCurve, type Curve } from "../curves";
-import { isOnCurve } from "../formats/points";
+import { isOnCurve } from "./points";
 import { parseBelow } from "../integers";
 
 export function isGnarkKey(json: unknown): boolean {
