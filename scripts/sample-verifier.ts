@@ -6,6 +6,7 @@ import { publish } from "../src/circuit/packing";
 import type { TensorSpec } from "../src/circuit/signature";
 import { developmentSetup } from "../src/groth16/setup";
 import { generateVerifier } from "../src/groth16/solidity/generate";
+import { setupNotice } from "../src/receipt/provenance";
 import { writeFile } from "../src/support/files";
 import { silentReporter } from "../src/support/reporter";
 
@@ -20,7 +21,7 @@ async function main(file: string): Promise<void> {
     programId: `0x${"5a".repeat(32)}`,
     verifyingKey,
     signature: { inputs: [], outputs: [spec] },
-    setup: "development",
+    setupNotice: setupNotice({ setup: "development" }),
   });
   await writeFile(file, source);
 }

@@ -1,21 +1,17 @@
 import type { CurveName } from "../../circuit/field";
-import { LemmaError } from "../../support/errors";
+import { bls12381 } from "./bls12-381";
 import { bn254 } from "./bn254";
 import type { EvmCurve } from "./evm-curve";
 
 type Hex = `0x${string}`;
 
-const PAIRING_CALLS: Record<CurveName, { address: number; pairBytes: number }> = {
-  bn254: { address: 0x08, pairBytes: 192 },
-  "bls12-381": { address: 0x0f, pairBytes: 384 },
-};
+/** The most runs that `verifyBatch` takes. With a bad point, twice as many would pass EIP-7825's gas cap. */
+export const MAX_BATCH_SIZE = 64;
+
+const EVM_CURVES: Record<CurveName, EvmCurve> = { bn254, "bls12-381": bls12381 };
 
 export function evmCurve(curve: CurveName): EvmCurve {
-  if (curve === "bn254") return bn254;
-  throw new LemmaError(
-    `Lemma has no Solidity verifier for the curve ${curve}.`,
-    'Make the key with the curve "bn254".',
-  );
+  return EVM_CURVES[curve];
 }
 
 /**
@@ -24,10 +20,10 @@ export function evmCurve(curve: CurveName): EvmCurve {
  * which refuses the input.
  */
 export function precompileProbe(curve: CurveName): { to: Hex; data: Hex; expected: Hex } {
-  const { address, pairBytes } = PAIRING_CALLS[curve];
+  const { precompiles, wordBytes } = evmCurve(curve);
   return {
-    to: `0x${address.toString(16).padStart(40, "0")}`,
-    data: `0x${"00".repeat(pairBytes)}`,
+    to: `0x${precompiles.pairing.toString(16).padStart(40, "0")}`,
+    data: `0x${"00".repeat(6 * wordBytes)}`,
     expected: `0x${"1".padStart(64, "0")}`,
   };
 }

@@ -1,49 +1,92 @@
+// The gas of whole transactions, with the optimizer off. Estimates err on the high side: a value that may be
+// negative is priced as if it were, when all its 32 bytes are non-zero.
+
 import { type CurveName, scalarField } from "../../circuit/field";
-import { packingOf } from "../../circuit/packing";
-import { type Signature, sizeOf } from "../../circuit/signature";
-import { committedSpecs, publicSpecs } from "../../circuit/statement";
+import type { Signature } from "../../circuit/signature";
+import { CURVES } from "../curves";
 import { evmCurve } from "./curves";
+import { proofBytes } from "./evm-curve";
+import { signalLayout, type SignalLayout } from "./signals";
 
 const TRANSACTION_GAS = 21_000;
 const NONZERO_BYTE_GAS = 16;
 const ZERO_BYTE_GAS = 4;
 const WORD_BYTES = 32;
+const SELECTOR_GAS = 4 * NONZERO_BYTE_GAS;
+/** An offset or a length in calldata. */
+const HEAD_GAS = wordGas(2);
 
-// The verifier's own code, measured with the optimizer off.
-const CALL_GAS = 3_500;
-const SIGNAL_GAS = 900;
-const VALUE_GAS = 220;
+// The verifier's own code, as measured.
+const CALL_GAS = 5_500;
+/** For each term of a sum of points. */
+const TERM_GAS: Record<CurveName, number> = { bn254: 600, "bls12-381": 300 };
+const PACKED_SIGNAL_GAS = 550;
+const VALUE_GAS = 115;
+const COMMITMENT_GAS = 200;
 /** For each tensor that a signal's look-up passes over. */
 const LOOKUP_GAS = 30;
 /** What `verifyRun` adds for its two further lists. */
-const RUN_GAS = 1_500;
+const LISTS_GAS = 800;
+/** What a batch adds for each run, and for each signal of each run. */
+const BATCHED_RUN_GAS = 3_200;
+const BATCHED_SIGNAL_GAS = 110;
 
-/**
- * The gas of a whole transaction that calls `verify` or `verifyRun`, with the optimizer off. It errs on the high side:
- * a value that may be negative is priced as if it were, when all its 32 bytes are non-zero.
- */
+/** For `verify`, or for `verifyRun` if the program needs it. */
 export function estimateVerifyGas(curve: CurveName, signature: Signature): number {
-  const inputs = publicSpecs(signature, "inputs");
-  const shown = [...inputs, ...publicSpecs(signature, "outputs")];
-  const commitments = committedSpecs(signature).length;
-  const { proofBytes, pairingGas, signalGas } = evmCurve(curve);
-  const perSignal = signalGas + SIGNAL_GAS;
-  // The selector, the proof and the context; then two offsets and two lengths.
-  let calldata = (4 + proofBytes + WORD_BYTES) * NONZERO_BYTE_GAS + 4 * wordGas(2);
-  let execution = CALL_GAS + pairingGas + perSignal;
-  if (inputs.length + commitments > 0) {
-    calldata += 4 * wordGas(2) + commitments * wordGas(WORD_BYTES);
-    execution += RUN_GAS + commitments * (perSignal + VALUE_GAS);
-  }
-  if (signature.weights) execution += perSignal;
-  for (const [index, { spec, count, signalCount }] of packingOf(scalarField(curve), shown).entries()) {
-    calldata += count * wordGas(spec.min < 0n ? WORD_BYTES : Math.ceil(spec.max.toString(16).length / 2));
-    execution += signalCount * (perSignal + index * LOOKUP_GAS) + count * VALUE_GAS;
-  }
-  // Memory, which holds a copy of the values, has a quadratic price.
-  execution += Math.ceil(shown.reduce((total, { shape }) => total + sizeOf(shape), 0) ** 2 / 512);
+  const layout = signalLayout(scalarField(curve), signature);
+  const needsLists = layout.inputCount + layout.committed.length > 0;
+  const calldata = SELECTOR_GAS + (needsLists ? 8 : 4) * HEAD_GAS + runCalldataGas(curve, layout);
+  const execution = (needsLists ? LISTS_GAS : 0) + packingGas(layout) + equationGas(curve, layout, 1);
+  return transactionGas(calldata, execution);
+}
+
+/** For `verifyBatch` with this many runs. */
+export function estimateBatchGas(curve: CurveName, signature: Signature, runs: number): number {
+  const layout = signalLayout(scalarField(curve), signature);
+  const evm = evmCurve(curve);
+  const calldata = SELECTOR_GAS + 2 * HEAD_GAS + runs * (9 * HEAD_GAS + runCalldataGas(curve, layout));
+  const eachRun =
+    BATCHED_RUN_GAS + evm.multiplyGas + packingGas(layout) + layout.signalCount * BATCHED_SIGNAL_GAS;
+  // The weights' hash takes a copy of the calldata, and memory also holds each proof's points.
+  const proofWords = proofBytes(evm) / WORD_BYTES;
+  const hashed = runs * (10 + proofWords + layout.valueCount + layout.committed.length);
+  const memory = hashed + runs * proofWords;
+  const copying = 9 * hashed + 3 * memory + Math.ceil(memory ** 2 / 512);
+  const execution = runs * eachRun + copying + sumGas(curve, runs) + equationGas(curve, layout, runs);
+  return transactionGas(calldata, execution);
+}
+
+function transactionGas(calldata: number, execution: number): number {
   // EIP-7623 charges at least 2.5 times the price of the calldata.
-  return TRANSACTION_GAS + Math.max(calldata + execution, Math.ceil(2.5 * calldata));
+  return TRANSACTION_GAS + Math.max(calldata + CALL_GAS + execution, Math.ceil(2.5 * calldata));
+}
+
+/** The proof, the values, the commitments and the context. */
+function runCalldataGas(curve: CurveName, { packings, committed, hasContext }: SignalLayout): number {
+  const coordinates = 8 * CURVES[curve].coordinateBytes;
+  const proof = coordinates * NONZERO_BYTE_GAS + (proofBytes(evmCurve(curve)) - coordinates) * ZERO_BYTE_GAS;
+  return packings.reduce(
+    (total, { spec, count }) =>
+      total + count * wordGas(spec.min < 0n ? WORD_BYTES : Math.ceil(spec.max.toString(16).length / 2)),
+    proof + committed.length * wordGas(WORD_BYTES) + wordGas(hasContext ? WORD_BYTES : 0),
+  );
+}
+
+function packingGas({ packings, committed }: SignalLayout): number {
+  return packings.reduce(
+    (total, { count, signalCount }, index) =>
+      total + signalCount * (PACKED_SIGNAL_GAS + index * LOOKUP_GAS) + count * VALUE_GAS,
+    committed.length * COMMITMENT_GAS,
+  );
+}
+
+function equationGas(curve: CurveName, { signalCount }: SignalLayout, proofs: number): number {
+  const { base, pair } = evmCurve(curve).pairingGas;
+  return sumGas(curve, signalCount) + base + (3 + proofs) * pair;
+}
+
+function sumGas(curve: CurveName, terms: number): number {
+  return evmCurve(curve).termsGas(terms) + terms * TERM_GAS[curve];
 }
 
 function wordGas(nonzeroBytes: number): number {

@@ -1,14 +1,14 @@
 import { scalarField } from "../../circuit/field";
 import { contains } from "../../circuit/int";
-import { type Packing, packingOf } from "../../circuit/packing";
-import { type Signature, sizeOf, type TensorSpec } from "../../circuit/signature";
-import { committedSpecs, publicSpecs } from "../../circuit/statement";
+import type { Signature, TensorSpec } from "../../circuit/signature";
+import { publicSpecs, SIDES } from "../../circuit/statement";
 import { LemmaError, quote } from "../../support/errors";
 import type { VerifyingKey } from "../types";
 import { type KeyPoints, parseKeyPoints } from "../verifying-key";
 import { assertBytes32 } from "./context";
 import { evmCurve } from "./curves";
 import type { EvmCurve } from "./evm-curve";
+import { signalLayout, type SignalLayout } from "./signals";
 import { verifierSource } from "./template";
 
 export interface VerifierOptions {
@@ -20,23 +20,18 @@ export interface VerifierOptions {
   readonly signature: Signature;
   /** 32 bytes of hex, if the signature has weights. */
   readonly weightsCommitment?: string;
-  readonly setup: "development";
+  /** Plain lines for the header that say how the key was made. They may hold anyone's text. */
+  readonly setupNotice: readonly string[];
 }
-
-const SETUP_NOTICES: Record<VerifierOptions["setup"], string> = {
-  development: `// DEVELOPMENT KEY. It was made by one party, who can forge proofs if they kept its secret.
-// Do not guard anything of value with this contract.`,
-};
 
 /** EIP-170. */
 const CODE_LIMIT_BYTES = 24_576;
-// Upper bounds, with the default compiler settings or the optimizer. A tensor's limits are counted apart.
-const FIXED_CODE_BYTES = 6_700;
+/** An upper bound, with the default compiler settings or the optimizer. A tensor's limits are counted apart. */
 const TENSOR_CODE_BYTES = 70;
 
 /** The source of one self-contained contract that implements ILemmaVerifier for this key. */
 export function generateVerifier(options: VerifierOptions): string {
-  const { contractName, programName, programId, signature, weightsCommitment } = options;
+  const { contractName, programName, programId, signature, weightsCommitment, setupNotice } = options;
   // A capital keeps it clear of Solidity's keywords.
   if (!/^[A-Z]\w*$/.test(contractName)) {
     throw new LemmaError(
@@ -46,33 +41,20 @@ export function generateVerifier(options: VerifierOptions): string {
   }
   assertBytes32(programId, "program id");
   const key = parseKeyPoints(options.verifyingKey);
-  const curve = evmCurve(key.curve.name);
   const field = scalarField(key.curve.name);
   assertPinned(options, field.order);
-  const inputs = publicSpecs(signature, "inputs");
-  const shown = [...inputs, ...publicSpecs(signature, "outputs")];
-  for (const spec of shown) assertSigned(spec, field.order);
-  const packings = packingOf(field, shown).filter(({ count }) => count > 0);
-  const committed = committedSpecs(signature).map(({ spec }) => spec.name);
-  const unpacked = committed.length + (signature.weights ? 1 : 0) + 1;
-  const signalCount = packings.reduce((total, packing) => total + packing.signalCount, unpacked);
-  assertKeyFits(key, signalCount);
-  assertDeployable(curve, packings, signalCount);
-
+  for (const spec of SIDES.flatMap((side) => publicSpecs(signature, side))) assertRange(spec, field.order);
+  const layout = signalLayout(field, signature);
+  assertKeyFits(key, layout.signalCount);
+  assertDeployable(evmCurve(key.curve.name), layout);
   return verifierSource({
     contractName,
     programName,
     programId,
-    setupNotice: SETUP_NOTICES[options.setup],
-    field,
-    packings,
-    inputCount: inputs.reduce((total, { shape }) => total + sizeOf(shape), 0),
-    committed,
+    setupNotice,
     weightsCommitment,
-    signalCount,
-    proofBytes: curve.proofBytes,
-    curveConstants: curve.constants(key),
-    curveFunctions: curve.functions,
+    key,
+    layout,
   });
 }
 
@@ -86,9 +68,13 @@ function assertPinned({ signature, weightsCommitment }: VerifierOptions, order: 
   );
 }
 
-/** `verifyProof` reads the upper half of the field as negative, which is right only within these bounds. */
-function assertSigned(spec: TensorSpec, order: bigint): void {
-  if (spec.min <= spec.max && contains({ min: -(order / 2n), max: order / 2n }, spec)) return;
+/** Within these bounds, each element that `verifyProof` is given stands for one integer. */
+function assertRange(spec: TensorSpec, order: bigint): void {
+  const possible =
+    spec.type === "field"
+      ? spec.min === 0n && spec.max === order - 1n
+      : spec.min <= spec.max && contains({ min: -(order / 2n), max: order / 2n }, spec);
+  if (possible) return;
   throw new LemmaError(
     `The tensor ${quote(spec.name)} has the range [${spec.min}, ${spec.max}], which no circuit can have.`,
     "Run setup again.",
@@ -103,12 +89,12 @@ function assertKeyFits({ publicWires }: KeyPoints, signalCount: number): void {
   );
 }
 
-function assertDeployable(curve: EvmCurve, packings: readonly Packing[], signalCount: number): void {
+function assertDeployable(curve: EvmCurve, { packings, signalCount }: SignalLayout): void {
   const literalBytes = (value: bigint): number =>
     value < 0n ? 32 : Math.ceil(value.toString(16).length / 2);
   const codeBytes = packings.reduce(
     (total, { spec }) => total + TENSOR_CODE_BYTES + literalBytes(spec.min) + literalBytes(spec.max),
-    FIXED_CODE_BYTES + signalCount * curve.signalCodeBytes,
+    curve.codeBytes.fixed + signalCount * curve.codeBytes.signal,
   );
   if (codeBytes <= CODE_LIMIT_BYTES) return;
   throw new LemmaError(

@@ -1,8 +1,8 @@
 import { expect } from "chai";
 import { ethers } from "hardhat";
+import type { CurveName } from "../../../src/circuit/field";
 import type { TensorSpec } from "../../../src/circuit/signature";
 import { contextSignal } from "../../../src/groth16/solidity/context";
-import { estimateVerifyGas } from "../../../src/groth16/solidity/gas";
 import { generateVerifier, type VerifierOptions } from "../../../src/groth16/solidity/generate";
 import { verifierName } from "../../../src/groth16/solidity/names";
 import type { VerifyingKey } from "../../../src/groth16/types";
@@ -10,6 +10,7 @@ import { LemmaError } from "../../../src/support/errors";
 import {
   compile,
   COMPILER_SETTINGS,
+  CURVE_NAMES,
   deployVerifier,
   echoProgram,
   FIELD,
@@ -46,8 +47,10 @@ describe("generateVerifier", () => {
     expectRefused({ verifyingKey: { ...options.verifyingKey, ...changes } }, message);
   }
 
-  it("says in its header that one party made the key", () => {
-    expect(generateVerifier(options).split("pragma")[0]).to.include("made by one party");
+  it("says in its header how the key was made, with whole hashes", () => {
+    const setupNotice = ["Two parties (Ann's, and Bob's) contributed.", "", `Hash: ${"5a".repeat(64)}`];
+    const [header] = generateVerifier({ ...options, setupNotice }).split("pragma");
+    expect(header).to.include(`//\n// ${setupNotice[0]}\n//\n// ${setupNotice[2]}\n`);
   });
 
   it("keeps a user's text out of the code", () => {
@@ -57,6 +60,7 @@ describe("generateVerifier", () => {
       const source = generateVerifier({
         ...options,
         programName: text,
+        setupNotice: [text, `/ ${text}`],
         ...showing([{ ...options.signature.outputs[0], name: text }]),
       });
       const committed = generateVerifier({
@@ -104,36 +108,35 @@ describe("generateVerifier", () => {
   it("refuses a range that is empty or leaves the signed field", () => {
     expectRefused(showing([tensor(1, 1n, 0n)]), /no circuit can have/);
     expectRefused(showing([tensor(1, FIELD.order - 2n, FIELD.order - 1n)]), /no circuit can have/);
+    expectRefused(showing([tensor(1, 0n, FIELD.order, { type: "field" })]), /no circuit can have/);
+    expectRefused(showing([tensor(1, 1n, FIELD.order - 1n, { type: "field" })]), /no circuit can have/);
   });
 
-  it("refuses BLS12-381 by name", async () => {
-    const program = await echoProgram([tensor(1, 0n, 1n)], { curve: "bls12-381" });
-    expectRefused(program.options, /no Solidity verifier for the curve bls12-381/);
-    expect(() => estimateVerifyGas("bls12-381", options.signature)).to.throw(LemmaError, /bls12-381/);
-  });
-
-  const largest: Record<string, [limit: number, outputsOf: (count: number) => TensorSpec[]]> = {
-    signals: [226, (count) => [signedTensor(count, 200)]],
+  const largest: Record<string, [Record<CurveName, number>, (count: number) => TensorSpec[]]> = {
+    signals: [{ bn254: 214, "bls12-381": 137 }, (count) => [signedTensor(count, 200)]],
     tensors: [
-      83,
+      { bn254: 79, "bls12-381": 64 },
       (count) =>
         Array.from({ length: count }, (_, i) =>
           tensor(1, -(3n ** 150n) - BigInt(i), 3n ** 157n + BigInt(i), { fractionBits: -1 - i }),
         ),
     ],
   };
-  for (const [name, [limit, outputsOf]] of Object.entries(largest)) {
-    it(`gives a deployable verifier for as many ${name} as it accepts, and refuses one more`, async () => {
-      const inputBounds = { min: 0n, max: 3n };
-      const program = await echoProgram(outputsOf(limit), { inputBounds });
-      const values = Array.from({ length: limit }, (_, i) => BigInt(i % 4));
-      const proof = await program.prove(values, NO_CONTEXT);
-      for (const settings of Object.values(COMPILER_SETTINGS)) {
-        await (await deployVerifier(program, settings)).verify(proof, values, NO_CONTEXT);
-      }
-      const tooLarge = await echoProgram(outputsOf(limit + 1), { inputBounds });
-      expectRefused(tooLarge.options, /over the EVM's limit of 24576/);
-    });
+  for (const curve of CURVE_NAMES) {
+    for (const [name, [limits, outputsOf]] of Object.entries(largest)) {
+      it(`gives a deployable verifier for as many ${name} as it accepts on ${curve}, and no more`, async () => {
+        const limit = limits[curve];
+        const inputBounds = { min: 0n, max: 3n };
+        const program = await echoProgram(outputsOf(limit), { inputBounds, curve });
+        const values = Array.from({ length: limit }, (_, i) => BigInt(i % 4));
+        const proof = await program.prove(values, NO_CONTEXT);
+        for (const settings of Object.values(COMPILER_SETTINGS)) {
+          await (await deployVerifier(program, settings)).verify(proof, values, NO_CONTEXT);
+        }
+        const tooLarge = await echoProgram(outputsOf(limit + 1), { inputBounds, curve });
+        expectRefused(tooLarge.options, /over the EVM's limit of 24576/);
+      });
+    }
   }
 });
 

@@ -1,9 +1,8 @@
-import { bn254 } from "@noble/curves/bn254.js";
 import { expect } from "chai";
 import { ethers } from "hardhat";
 import solc from "solc";
 import { Builder } from "../../../src/circuit/builder";
-import { type CurveName, invert, reduce, scalarField } from "../../../src/circuit/field";
+import { type CurveName, reduce, scalarField } from "../../../src/circuit/field";
 import type { Bounds } from "../../../src/circuit/int";
 import { publish } from "../../../src/circuit/packing";
 import { sizeOf, type TensorSpec } from "../../../src/circuit/signature";
@@ -16,6 +15,9 @@ import { generateVerifier, type VerifierOptions } from "../../../src/groth16/sol
 import { silentReporter } from "../../../src/support/reporter";
 import { type ILemmaVerifier, ILemmaVerifier__factory } from "../../../typechain-types";
 
+export { rerandomised } from "./forgery";
+
+export const CURVE_NAMES = ["bn254", "bls12-381"] as const;
 export const FIELD = scalarField("bn254");
 export const PROGRAM_ID = ethers.id("a program");
 export const NO_CONTEXT = ethers.ZeroHash;
@@ -65,7 +67,7 @@ export async function echoProgram(
       programId: PROGRAM_ID,
       verifyingKey,
       signature: { inputs: [], outputs },
-      setup: "development",
+      setupNotice: [],
     },
     zkey,
     witness,
@@ -106,28 +108,19 @@ export function deployVerifier(program: EchoProgram, settings?: object): Promise
   return deploySource(generateVerifier(program.options), settings);
 }
 
-export function instancesOf(values: readonly bigint[]): bigint[] {
-  return values.map((value) => reduce(FIELD, value));
-}
-
-/** Another proof of the same claim, which anyone can make: A times a factor, and B divided by it. */
-export function rerandomised(proof: string, factor: bigint): string {
-  const [ax, ay, bx1, bx0, by1, by0, ...c] = proof
-    .slice(2)
-    .match(/.{64}/g)!
-    .map((word) => BigInt(`0x${word}`));
-  const a = bn254.G1.Point.fromAffine({ x: ax, y: ay }).multiply(factor).toAffine();
-  const b = bn254.G2.Point.fromAffine({ x: { c0: bx0, c1: bx1 }, y: { c0: by0, c1: by1 } })
-    .multiply(invert(FIELD, factor))
-    .toAffine();
-  return ethers.concat(
-    [a.x, a.y, b.x.c1, b.x.c0, b.y.c1, b.y.c0, ...c].map((word) => ethers.toBeHex(word, 32)),
-  );
+export function instancesOf(values: readonly bigint[], curve: CurveName = "bn254"): bigint[] {
+  return values.map((value) => reduce(scalarField(curve), value));
 }
 
 /** The gas that a transaction to a view function uses. */
 export async function gasUsed(call: Promise<{ to: string; data: string }>): Promise<number> {
   const [signer] = await ethers.getSigners();
-  const transaction = await signer.sendTransaction({ ...(await call), gasLimit: 10_000_000 });
+  const transaction = await signer.sendTransaction({ ...(await call), gasLimit: 16_000_000 });
   return Number((await transaction.wait())!.gasUsed);
+}
+
+/** The gas that a transaction uses before it reverts. */
+export async function gasBurnt(call: Promise<{ to: string; data: string }>): Promise<number> {
+  await expect(gasUsed(call)).to.be.rejected;
+  return Number((await ethers.provider.getBlock("latest"))!.gasUsed);
 }

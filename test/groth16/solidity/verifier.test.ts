@@ -1,5 +1,6 @@
 import { expect } from "chai";
 import { ethers } from "hardhat";
+import type { CurveName } from "../../../src/circuit/field";
 import { CURVES } from "../../../src/groth16/curves";
 import { proveWithSnarkjs } from "../../../src/groth16/fallback/snarkjs";
 import { encodeProof } from "../../../src/groth16/seal";
@@ -8,19 +9,23 @@ import { ILemmaVerifier__factory } from "../../../typechain-types";
 import {
   compile,
   COMPILER_SETTINGS,
+  CURVE_NAMES,
+  deploySource,
   deployVerifier,
   echoProgram,
   type EchoProgram,
-  FIELD,
   instancesOf,
   NO_CONTEXT,
   PROGRAM_ID,
   tensor,
 } from "./harness";
+import { simulatedProgram } from "./simulator";
 
 const CONTEXT = ethers.id("a context");
 
-describe("generated verifier", () => {
+for (const curve of CURVE_NAMES) describe(`generated verifier on ${curve}`, () => behavesOn(curve));
+
+function behavesOn(curve: CurveName): void {
   // Tensors that fill several signals, fill one exactly, are empty, and are constant.
   const outputs = [
     tensor(5, -(10n ** 30n), 10n ** 29n, { fractionBits: 12 }),
@@ -37,7 +42,7 @@ describe("generated verifier", () => {
   let program: EchoProgram;
 
   before(async () => {
-    program = await echoProgram(outputs);
+    program = await echoProgram(outputs, { curve });
   });
 
   for (const [name, settings] of Object.entries(COMPILER_SETTINGS)) {
@@ -46,10 +51,16 @@ describe("generated verifier", () => {
       for (const values of [mixed, each((min) => min), each((_, max) => max)]) {
         const proof = await program.prove(values, CONTEXT);
         await verifier.verify(proof, values, CONTEXT);
-        expect(await verifier.verifyProof(proof, instancesOf(values))).to.equal(false);
+        expect(await verifier.verifyProof(proof, instancesOf(values, curve))).to.equal(false);
       }
       const proof = await program.prove(mixed, NO_CONTEXT);
-      expect(await verifier.verifyProof(proof, instancesOf(mixed))).to.equal(true);
+      const run = { proof, inputs: [], outputs: mixed, commitments: [], context: NO_CONTEXT };
+      await verifier.verifyBatch([run, run]);
+      await expect(verifier.verifyBatch([run, { ...run, context: CONTEXT }])).to.be.revertedWithCustomError(
+        verifier,
+        "LemmaInvalidProof",
+      );
+      expect(await verifier.verifyProof(proof, instancesOf(mixed, curve))).to.equal(true);
       await expect(verifier.verify(proof, mixed, CONTEXT)).to.be.revertedWithCustomError(
         verifier,
         "LemmaInvalidProof",
@@ -59,7 +70,7 @@ describe("generated verifier", () => {
 
   it("accepts a proof made by snarkjs", async () => {
     const verifier = await deployVerifier(program);
-    const proof = await proveWithSnarkjs(CURVES.bn254, program.zkey, program.witness(mixed, CONTEXT));
+    const proof = await proveWithSnarkjs(CURVES[curve], program.zkey, program.witness(mixed, CONTEXT));
     await verifier.verify(encodeProof(proof), mixed, CONTEXT);
   });
 
@@ -93,7 +104,7 @@ describe("generated verifier", () => {
   });
 
   it("binds the context of a program with no outputs", async () => {
-    const silent = await echoProgram([]);
+    const silent = await echoProgram([], { curve });
     const verifier = await deployVerifier(silent);
     const proof = await silent.prove([], CONTEXT);
     await verifier.verify(proof, [], CONTEXT);
@@ -101,16 +112,29 @@ describe("generated verifier", () => {
   });
 
   it("takes values as wide as a signal, and at the edges of the signed field", async () => {
-    const half = FIELD.order / 2n;
-    const wide = await echoProgram([
-      tensor(1, 0n, 2n ** 252n),
-      tensor(1, half - 1n, half),
-      tensor(1, -half, 1n - half),
-    ]);
+    const half = CURVES[curve].scalarOrder / 2n;
+    const wide = await echoProgram(
+      [tensor(1, 0n, 2n ** 252n), tensor(1, half - 1n, half), tensor(1, -half, 1n - half)],
+      { curve },
+    );
     const verifier = await deployVerifier(wide);
     const values = [2n ** 252n, half, -half];
     const proof = await wide.prove(values, NO_CONTEXT);
     await verifier.verify(proof, values, NO_CONTEXT);
-    expect(await verifier.verifyProof(proof, instancesOf(values))).to.equal(true);
+    expect(await verifier.verifyProof(proof, instancesOf(values, curve))).to.equal(true);
+    // Each is the other's neighbour in the field.
+    for (const changed of [values.with(1, half + 1n), values.with(2, -half - 1n)]) {
+      expect(await verifier.verifyProof(proof, instancesOf(changed, curve))).to.equal(false);
+    }
   });
-});
+
+  it("reads instances from a range that spans much of the signed field", async () => {
+    const half = CURVES[curve].scalarOrder / 2n;
+    const [min, max] = [-half, 2n ** 253n - 1n - half];
+    const wide = simulatedProgram(curve, { inputs: [], outputs: [tensor(2, min, max)] });
+    const verifier = await deploySource(generateVerifier(wide.options));
+    const { proof } = wide.run({ outputs: [min, max] });
+    expect(await verifier.verifyProof(proof, instancesOf([min, max], curve))).to.equal(true);
+    expect(await verifier.verifyProof(proof, instancesOf([min, max + 1n], curve))).to.equal(false);
+  });
+}
