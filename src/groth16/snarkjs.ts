@@ -1,6 +1,7 @@
 // The part of snarkjs that Lemma calls. It has no type declarations, and is loaded only when needed.
 import { createRequire } from "node:module";
 import type { Curve } from "./curves";
+import { closingLeakedFiles } from "./leaked-files";
 import type { Proof } from "./types";
 
 export interface MemoryFile {
@@ -46,7 +47,8 @@ export function withSnarkjs<Result>(
     const name = `curve_${curve.snarkjsName}`;
     const startedByCaller = Boolean(shared[name]);
     try {
-      return await work(createRequire(__filename)("snarkjs") as Snarkjs);
+      const snarkjs = createRequire(__filename)("snarkjs") as Snarkjs;
+      return await closingLeakedFiles(() => work(snarkjs));
     } finally {
       if (!startedByCaller) await shared[name]?.terminate();
     }

@@ -2,6 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { expect } from "chai";
 import type { CurveName } from "../../src/circuit/field";
+import { closingLeakedFiles } from "../../src/groth16/leaked-files";
 import type { CeremonyAction, CeremonyOptions } from "../../tasks";
 import { BEACON, makePtau, swapPoints } from "../groth16/helpers/ptau";
 import { snarkjs, stopSnarkjs } from "../groth16/helpers/snarkjs";
@@ -52,7 +53,8 @@ describe("a ceremony", function () {
       expect(await step("verify")).to.include({ valid: true, id: last.id });
 
       const { files } = await lemma.export({ ...cube, out: project.path("out") });
-      expect(await snarkjs.zKey.verifyFromR1cs(files[0], file, files[1])).to.equal(true);
+      const passes = await closingLeakedFiles(() => snarkjs.zKey.verifyFromR1cs(files[0], file, files[1]));
+      expect(passes).to.equal(true);
       const header = project.read((await lemma.verifier(cube)).path);
       expect(header).to.include("CEREMONY KEY").and.to.include(last.contributions[1].hash.slice(0, 64));
       const { receipt } = await lemma.prove({ ...cube, input, context: 7 });
@@ -60,6 +62,20 @@ describe("a ceremony", function () {
       expect((await lemma.submit({ receipts: [receipt], reporter: cube.reporter })).gasUsed).to.be.above(0);
     });
   }
+
+  it("serves a circuit with no multiplication, and binds an input that is in no constraint", async () => {
+    const { project, lemma, cube, step } = fresh();
+    project.write(
+      "cube.js",
+      'module.exports = { inputs: { a: "field", b: { type: "field", visibility: "public" } }, build: ({ a }) => ({ c: a.add(1) }) };',
+    );
+    await lemma.setup({ ...cube, ptau });
+    expect(await step("verify", { ptau })).to.include({ valid: true });
+    const { receipt } = await lemma.prove({ ...cube, input });
+    expect(await lemma.verify({ receipt })).to.deep.include({ valid: true, inputs: { b: [5] } });
+    const { reason } = await lemma.verify({ receipt: { ...receipt, inputs: { b: [6] } } });
+    expect(reason).to.include("does not hold");
+  });
 
   it("refuses a Powers of Tau file that is unfit, and stores nothing", async () => {
     const { project, lemma, cube } = fresh();
@@ -197,5 +213,8 @@ describe("a ceremony", function () {
       jsonOf(await project.lemma("ceremony contribute cube --name Bo --json")).contributions,
     ).to.have.length(2);
     expectFailure(await project.lemma("ceremony verify cube"), "Pass --ptau");
+    const checked = await outcomeOf(project.start(["lemma", "ceremony", "verify", ...args.slice(2)]));
+    expect(jsonOf(checked)).to.include({ valid: true });
+    expect(checked.stderr).not.to.include("Closing file descriptor");
   });
 });
