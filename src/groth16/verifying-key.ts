@@ -81,12 +81,20 @@ export async function verifyingKeyIn(key: Zkey): Promise<VerifyingKey> {
   return verifyingKeyOf(key, await key.source.read(offset, length));
 }
 
-function refuseUnsound({ alpha, beta, gamma, delta, publicWires }: KeyPoints): void {
+function refuseUnsound({ curve, alpha, beta, gamma, delta, publicWires }: KeyPoints): void {
   if (gamma.equals(delta) || gamma.equals(delta.negate())) {
     const relation = gamma.equals(delta) ? "delta" : "minus delta";
     throw new LemmaError(
       `The verifying key has gamma equal to ${relation}, so anyone can forge proofs for it.`,
       "Its setup had no phase-2 contribution: add one (snarkjs zkey contribute) and export the key again.",
+    );
+  }
+  // Phase 2's secret is then 1, whatever gamma is, and phase 1's public points give a C for any claim.
+  const generator = pairingOf(curve).G2.Point.BASE;
+  if (delta.equals(generator) || delta.equals(generator.negate())) {
+    throw new LemmaError(
+      "The verifying key has the group's generator as delta, up to sign, so its phase 2 has no secret.",
+      "Add a phase-2 contribution, and export the key again.",
     );
   }
   // If beta is gamma, then A = alpha + L, B = beta and C = 0 prove any claim. Delta is no different.

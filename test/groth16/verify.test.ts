@@ -3,7 +3,7 @@ import { CURVE_NAMES } from "../../src/circuit/field";
 import { prove, verify, type Proof, type VerifyingKey } from "../../src/groth16";
 import { CURVES } from "../../src/groth16/curves";
 import { g1Json, g2Json } from "../../src/groth16/formats/points";
-import { pairingOf } from "../../src/groth16/pairing";
+import { pairingOf, parseG2 } from "../../src/groth16/pairing";
 import { decodeProof, encodeProof } from "../../src/groth16/seal";
 import { exampleFiles } from "./helpers/files";
 
@@ -72,6 +72,17 @@ for (const name of CURVE_NAMES) {
     it("rejects a key that lets anyone forge, or that leaves a signal unbound", async () => {
       const forgeable = { ...key, vk_delta_2: key.vk_gamma_2 };
       await expect(verify(forgeable, signals, proof)).to.be.rejectedWith("gamma equal to delta");
+      const { BASE } = pairingOf(curve).G2.Point;
+      const gamma = parseG2(curve, key.vk_gamma_2)!;
+      for (const [{ x, y }, reason] of [
+        [gamma.negate(), "gamma equal to minus delta"],
+        [BASE, "generator as delta"],
+        [BASE.negate(), "generator as delta"],
+        [parseG2(curve, key.vk_beta_2)!, "beta equal to gamma or delta"],
+      ] as const) {
+        const weak = { ...key, vk_delta_2: g2Json([x.c0, x.c1, y.c0, y.c1]) };
+        await expect(verify(weak, signals, proof)).to.be.rejectedWith(reason);
+      }
       const unbound = { ...key, IC: key.IC.with(2, g1Json([0n, 0n])) };
       await expect(verify(unbound, signals, proof)).to.be.rejectedWith("does not bind public signal 1");
     });
