@@ -43,6 +43,8 @@ interface HostConfig {
 
 export const DEFAULT_CURVE: CurveName = "bn254";
 
+const MODEL_SETTINGS = ["model", "range", "calibration", "tolerance", "visibility", "curve"];
+
 export function resolveConfig(userConfig: unknown, host: HostConfig): Config {
   const { root, sources, cache, artifacts, deployments = "deployments" } = host.paths;
   const lemma = objectAt("lemma", userConfig ?? {}, ["programs", "paths", "ptauSource"]);
@@ -116,14 +118,11 @@ function programAt(key: string, value: unknown, root: string): ProgramSettings {
       wasm: wasm === undefined ? undefined : pathAt(`${key}.wasm`, wasm, root),
     };
   }
-  const { model, range, calibration, tolerance, visibility, curve } = objectAt(key, value, [
-    "model",
-    "range",
-    "calibration",
-    "tolerance",
-    "visibility",
-    "curve",
-  ]);
+  if (isObject(value) && !("model" in value)) {
+    objectAt(key, value, [...MODEL_SETTINGS, "circuit", "key", "wasm"]);
+    throw invalid(key, "does not name its file", "Give it one of: model, circuit, key.");
+  }
+  const { model, range, calibration, tolerance, visibility, curve } = objectAt(key, value, MODEL_SETTINGS);
   return {
     model: pathAt(`${key}.model`, model, root),
     range: range === undefined ? undefined : rangesAt(`${key}.range`, range),

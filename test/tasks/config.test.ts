@@ -42,6 +42,33 @@ describe("the lemma config", () => {
       expect(() => resolve(tolerance)).to.throw("lemma.programs.m.tolerance is not a tolerance");
   });
 
+  it("tells a circuit and another tool's key by the setting that names the file", () => {
+    const programs = {
+      a: { circuit: "a.ts" },
+      b: { circuit: "b.ts", curve: "bls12-381" },
+      c: { key: "c.zkey", wasm: "c.wasm" },
+      d: { key: "d.json" },
+    };
+    expect(Object.fromEntries(resolveConfig({ programs }, HOST).programs)).to.deep.equal({
+      a: { circuit: at("a.ts"), curve: "bn254" },
+      b: { circuit: at("b.ts"), curve: "bls12-381" },
+      c: { key: at("c.zkey"), wasm: at("c.wasm") },
+      d: { key: at("d.json"), wasm: undefined },
+    });
+  });
+
+  it("has no source of Powers of Tau unless given one, and does not repeat a bad one", () => {
+    expect(resolveConfig({}, HOST).ptauSource).to.equal(undefined);
+    const ptauSource = "https://example.com/ptau/";
+    expect(resolveConfig({ ptauSource }, HOST).ptauSource?.href).to.equal(ptauSource);
+    for (const bad of ["ftp://me:hidden@example.com", "hidden/ptau", "https://", 1]) {
+      expect(() => resolveConfig({ ptauSource: bad }, HOST))
+        .to.throw("lemma.ptauSource is not a URL")
+        .with.property("message")
+        .that.does.not.include("hidden");
+    }
+  });
+
   const faults: [unknown, string][] = [
     [[], "lemma is not an object"],
     [{ program: {} }, 'lemma.program is not a setting. Did you mean "programs"?'],
@@ -69,6 +96,13 @@ describe("the lemma config", () => {
       "visibility.weights is not one of its choices. Use one of: fixed, private.",
     ],
     [withProgram({ visibility: { outputs: "private" } }), "visibility.outputs is not one of its choices"],
+    [{ programs: { m: { circuit: "" } } }, "lemma.programs.m.circuit is not a path"],
+    [{ programs: { m: { circuit: "m.ts", range: [0, 1] } } }, "lemma.programs.m.range is not a setting"],
+    [withProgram({ circuit: "m.ts" }), "lemma.programs.m.model is not a setting"],
+    [{ programs: { m: { key: "m.zkey", curve: "bn254" } } }, "lemma.programs.m.curve is not a setting"],
+    [{ programs: { m: { key: "m.zkey", wasm: true } } }, "lemma.programs.m.wasm is not a path"],
+    [{ programs: { m: { wasm: "m.wasm" } } }, "lemma.programs.m does not name its file"],
+    [{ programs: { m: { circiut: "m.ts" } } }, 'Did you mean "circuit"?'],
     [{ programs: { m: "m.onnx" } }, "lemma.programs.m is not an object"],
     [{ programs: { "../m": {} } }, 'has the name "../m"'],
     [{ programs: { "a-b": { model: "m" }, a_b: { model: "m" } } }, 'a_b would share files with "a-b"'],
