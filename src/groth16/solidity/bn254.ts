@@ -68,7 +68,7 @@ export const bn254: EvmCurve = {
   pairingGas: { base: 45_000, pair: 34_000 },
   multiplyGas: MULTIPLY_GAS,
   termsGas: (count) => count * (MULTIPLY_GAS + ADD_GAS),
-  codeBytes: { fixed: 7_750, signal: 78 },
+  codeBytes: { fixed: 7_650, signal: 78 },
   g2Words(point) {
     const { x, y } = point.toAffine();
     return [x.c1, x.c0, y.c1, y.c0];

@@ -57,11 +57,14 @@ export const EQUATION_FUNCTIONS = `    /// @dev The proof has the right length, 
     function _isValid(bytes calldata proof, uint256[] memory signals) private view returns (bool) {
         if (!_isCanonical(proof)) return false;
         uint256 pairs = _newPairs(1);
+        uint256 one;
         assembly {
+            // Given a literal, viaIR would copy _holds for this caller, and the key's points with it.
+            one := eq(proof.length, PROOF_BYTES)
             calldatacopy(add(pairs, mul(2, PAIR_BYTES)), add(proof.offset, PAIR_BYTES), G1_BYTES) // C
             calldatacopy(add(pairs, mul(3, PAIR_BYTES)), proof.offset, PAIR_BYTES) // A and B
         }
-        return _holds(pairs, 1, signals);
+        return _holds(pairs, one, signals);
     }
 
     /// @dev Checks the product of the runs' equations, each raised to its weight. The weights add up to one,

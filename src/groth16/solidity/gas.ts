@@ -21,7 +21,7 @@ const CALL_GAS = 5_500;
 /** For each term of a sum of points. */
 const TERM_GAS: Record<CurveName, number> = { bn254: 600, "bls12-381": 300 };
 const PACKED_SIGNAL_GAS = 550;
-const VALUE_GAS = 115;
+const VALUE_GAS = 125;
 const COMMITMENT_GAS = 200;
 /** For each tensor that a signal's look-up passes over. */
 const LOOKUP_GAS = 30;
