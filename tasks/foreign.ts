@@ -1,14 +1,21 @@
 // Keys and proofs that other tools made, as the project's own keys and receipts.
 
 import path from "node:path";
-import { checkProof, isZkey, type ProofFiles, readVerifyingKey } from "../src/receipt/foreign-files";
+import {
+  type CheckedProof,
+  checkProof,
+  isZkey,
+  type ProofFiles,
+  readVerifyingKey,
+} from "../src/receipt/foreign-files";
 import { attach, importedId, importedReceipt, storeImported } from "../src/receipt/imported";
-import type { Key } from "../src/receipt/key";
+import { type Key, VERIFYING_KEY_FILE } from "../src/receipt/key";
 import { KeyStore } from "../src/receipt/key-store";
 import type { Hex } from "../src/receipt/names";
 import type { Receipt } from "../src/receipt/receipt";
 import { LemmaError, quote } from "../src/support/errors";
 import { readFile } from "../src/support/files";
+import { isKeyFolder } from "./paths";
 import { nameForPath } from "./program-name";
 import type { Project } from "./project";
 
@@ -36,9 +43,22 @@ export async function importKey(
   return key;
 }
 
+/** Stores nothing. `files.key` may also be a configured name or a key's folder. */
+export async function checkForeignProof(project: Project, files: ProofFiles): Promise<CheckedProof> {
+  return checkProof({ ...files, key: (await locateKey(project, files.key)).file });
+}
+
 /** Fails unless the proof holds. Stores its key, so that the receipt can be verified and submitted. */
 export async function receiptOfProof(project: Project, files: ProofFiles): Promise<Receipt> {
-  const checked = await checkProof(files);
+  const { file, program, stored } = await locateKey(project, files.key);
+  // Imported, it would get a second verifier, which checks no range and no context.
+  if (stored !== undefined && stored.setup !== "imported") {
+    throw new LemmaError(
+      `Lemma made the key in ${quote(stored.folder)}, and its verifier takes only receipts.`,
+      "Make one with `lemma prove`, and submit that.",
+    );
+  }
+  const checked = await checkProof({ ...files, key: file });
   if ("fault" in checked) {
     throw new LemmaError(
       `The proof ${quote(files.proof)} is not valid: ${checked.fault}.`,
@@ -47,10 +67,26 @@ export async function receiptOfProof(project: Project, files: ProofFiles): Promi
   }
   const { verifyingKey, signals, proof } = checked;
   const store = new KeyStore(project.config.keys);
-  const file = path.resolve(files.key);
-  const name = await programOf(project, store, file, importedId(verifyingKey));
+  const name = program ?? (await programOf(project, store, file, importedId(verifyingKey)));
   const origin = path.relative(project.hre.config.paths.root, file).split(path.sep).join("/");
   return importedReceipt(await storeImported(store, { name, origin }, verifyingKey), signals, proof);
+}
+
+async function locateKey(
+  { config }: Project,
+  key: string,
+): Promise<{ file: string; program?: string; stored?: Key }> {
+  const settings = config.programs.get(key);
+  if (settings !== undefined) {
+    if ("key" in settings) return { file: settings.key, program: key };
+    throw new LemmaError(
+      `The program ${quote(key)} is not another tool's key.`,
+      "Give a receipt, or for --key a verifying key's file.",
+    );
+  }
+  if (!isKeyFolder(key)) return { file: path.resolve(key) };
+  const stored = await new KeyStore(config.keys).openFolder(key);
+  return { file: path.join(stored.folder, VERIFYING_KEY_FILE), program: stored.program, stored };
 }
 
 /** Deployments are recorded by program, so a key that the project already has keeps its name. */

@@ -1,19 +1,20 @@
 import { faultOf } from "../src/receipt/check";
-import { checkProof, type ProofFiles } from "../src/receipt/foreign-files";
+import type { ProofFiles } from "../src/receipt/foreign-files";
 import { KeyStore } from "../src/receipt/key-store";
 import { faultOfOpening, loadOpening, valuesIn } from "../src/receipt/opening";
 import { isOneParty } from "../src/receipt/provenance";
 import { loadReceipt } from "../src/receipt/receipt";
 import { LemmaError, quote } from "../src/support/errors";
 import type { VerifyOptions, VerifyResult } from "./api";
+import { checkForeignProof } from "./foreign";
 import { isKeyFolder } from "./paths";
 import type { Project } from "./project";
 import { claimLines, fields, outputLines } from "./terminal/format";
 
 const seal = "groth16";
 
-export async function perform({ config }: Project, options: VerifyOptions): Promise<VerifyResult> {
-  if ("proof" in options) return verifyProof(options);
+export async function perform(project: Project, options: VerifyOptions): Promise<VerifyResult> {
+  if ("proof" in options) return verifyProof(project, options);
   if (options.key !== undefined && !isKeyFolder(options.key)) {
     throw new LemmaError(
       `--key ${quote(options.key)} is not a key's folder.`,
@@ -21,7 +22,7 @@ export async function perform({ config }: Project, options: VerifyOptions): Prom
     );
   }
   const receipt = await loadReceipt(options.receipt);
-  const store = new KeyStore(config.keys);
+  const store = new KeyStore(project.config.keys);
   const key = await (options.key === undefined
     ? store.open(receipt.program, receipt.id)
     : store.openFolder(options.key));
@@ -73,7 +74,7 @@ export function failureOf({ valid, reason }: VerifyResult): LemmaError | undefin
   return new LemmaError(`Not valid: ${reason}.`, "Do not rely on it. Ask its prover for a new one.");
 }
 
-async function verifyProof(files: ProofFiles): Promise<VerifyResult> {
-  const checked = await checkProof(files);
+async function verifyProof(project: Project, files: ProofFiles): Promise<VerifyResult> {
+  const checked = await checkForeignProof(project, files);
   return "fault" in checked ? { valid: false, seal, reason: checked.fault } : { valid: true, seal };
 }

@@ -47,7 +47,8 @@ export async function readVerifyingKey(file: string): Promise<VerifyingKey> {
 export async function checkProof(files: ProofFiles): Promise<CheckedProof> {
   const verifyingKey = await readVerifyingKey(files.key);
   const { nPublic, curve } = verifyingKey;
-  const listed = signalsIn(await readJson(files.public, "file of public signals", { exact: true }));
+  const given = await readJson(files.public, "file of public signals", { exact: true });
+  const listed = signalsIn(given);
   const json = await readJson(files.proof, "proof", { exact: true });
   if (listed?.length !== nPublic) return { fault: `the key takes a list of ${nPublic} public signals` };
 
@@ -63,7 +64,8 @@ export async function checkProof(files: ProofFiles): Promise<CheckedProof> {
   if (proof === undefined) return { fault: "the proof has gnark commitments, and the key has none" };
   if (await verify(verifyingKey, signals, proof))
     return { verifyingKey, signals, proof: { ...proof, curve } };
-  return { fault: "the proof does not hold for this key and these public signals" };
+  const hint = Array.isArray(given) ? "" : ", which are read in the file's order and not by name";
+  return { fault: `the proof does not hold for this key and these public signals${hint}` };
 }
 
 /** snarkjs writes a list. gnark writes the circuit's fields, in the order of their signals. */

@@ -96,7 +96,12 @@ export type VerifyOptions = CommonOptions &
         /** The path of an opening, which must then be of the receipt's commitments. */
         opening?: string;
       }
-    | { proof: string; key: string; public: string }
+    | {
+        proof: string;
+        /** The path of a verifying key, a `.zkey` or a key's folder, or the configured name of another tool's key. */
+        key: string;
+        public: string;
+      }
   );
 
 export interface ExportOptions extends ProgramOptions {

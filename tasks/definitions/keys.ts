@@ -86,7 +86,10 @@ withProgram(
 
 define("verify", "Check a receipt, or a proof from snarkjs or gnark", verifyOptions)
   .addPositionalParam("file", "A receipt, or with --key and --public another tool's proof")
-  .addOptionalParam("key", "For a receipt, a key's folder. For another tool's proof, its verifying key")
+  .addOptionalParam(
+    "key",
+    "For a receipt, a key's folder. For another tool's proof, also its key's file or configured name",
+  )
   .addOptionalParam("opening", "The file of an opening, to check against the receipt's commitments")
   .addOptionalParam("public", "The public signals of another tool's proof");
 

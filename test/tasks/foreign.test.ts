@@ -186,6 +186,27 @@ describe("other tools' keys", function () {
     await expect(receiptOfProof(inner, changed)).to.be.rejectedWith("does not hold");
   });
 
+  it("verifies and submits a proof whose key is given by its name, its folder or its .zkey", async () => {
+    const { project, lemma, product, reporter, json } = fresh();
+    const { receipt, id } = await lemma.prove({ ...product, input });
+    const proof = json("proof.json", decodeProof("bn254", receipt.seal.proof));
+    const files = { proof, public: json("public.json", ["33", "3"]), reporter };
+    for (const key of ["product", project.path("keys", "product", id), built("product.zkey")]) {
+      expect(await lemma.verify({ ...files, key })).to.include({ valid: true });
+      expect((await lemma.submit({ ...files, key })).transactions[0]).to.include({ program: "product", id });
+    }
+    expect(fs.readdirSync(project.path("keys"))).to.deep.equal(["product"]);
+  });
+
+  it("does not import a key of Lemma's own in order to submit to it", async () => {
+    const project = new Project(scratch());
+    const { lemma } = project.runtime();
+    const { path: key } = await lemma.setup({ program: "tiny", reporter: project.reporter });
+    const files = { proof: "proof.json", public: "public.json" };
+    await expect(lemma.submit({ ...files, key })).to.be.rejectedWith("takes only receipts");
+    await expect(lemma.submit({ ...files, key: "tiny" })).to.be.rejectedWith("is not another tool's key");
+  });
+
   for (const curve of CURVE_NAMES) {
     it(`takes gnark's formats on ${curve}`, async () => {
       const project = new Project(scratch(), { lemma: { programs: { own: { circuit: "own.js", curve } } } });
@@ -206,12 +227,24 @@ describe("other tools' keys", function () {
         });
       const named = `{"Y": 16, "Secret": null, "More": [${publicSignals[1]}]}`;
       expect(await check(named)).to.include({ valid: true });
+      expect((await check(`{"More": [${publicSignals[1]}], "Y": 16}`)).reason).to.include("the file's order");
       expect(await check(named.replace("16", "17"))).to.include({ valid: false });
       expect((await check(named.replace("16", String(16n + scalarField(curve).order)))).reason).to.include(
         "signal 0",
       );
       expect((await check(named, { Commitments: [{}] })).reason).to.include("commitments");
       expect(await lemma.setup({ ...own, program: key })).to.include({ curve, setup: "imported" });
+
+      const { addresses } = await lemma.deploy({ ...own, program: key });
+      const submit = (signals: string) =>
+        lemma.submit({
+          key,
+          proof: project.write("proof.json", JSON.stringify(gnarkProof(proof))),
+          public: project.write("public.json", signals),
+          reporter: project.reporter,
+        });
+      expect((await submit(named)).transactions[0].verifier).to.equal(addresses.hardhat);
+      await expect(submit(named.replace("16", "17"))).to.be.rejectedWith("does not hold");
     });
   }
 });
