@@ -2,7 +2,7 @@ import { expect } from "chai";
 import { ethers } from "hardhat";
 import type { CurveName } from "../../../src/circuit/field";
 import { CURVES } from "../../../src/groth16/curves";
-import { MAX_BATCH_SIZE } from "../../../src/groth16/solidity/curves";
+import { evmCurve, MAX_BATCH_SIZE } from "../../../src/groth16/solidity/curves";
 import { generateVerifier } from "../../../src/groth16/solidity/generate";
 import type { ILemmaVerifier } from "../../../typechain-types";
 import {
@@ -77,6 +77,23 @@ function batchesOn(curve: CurveName): void {
       runs[0],
       { ...runs[0], proof: rerandomised(runs[0].proof, 5n, curve) },
     ]);
+  });
+
+  it("makes one pairing check, of n + 3 pairs", async () => {
+    const { precompiles, wordBytes } = evmCurve(curve);
+    for (const count of [1, 4]) {
+      const call = await verifier.verifyBatch.populateTransaction(runs.slice(0, count));
+      const options = { disableMemory: true, disableStorage: true };
+      const { structLogs } = (await ethers.provider.send("debug_traceCall", [call, "latest", options])) as {
+        structLogs: { op: string; stack: string[] }[];
+      };
+      const pairs = structLogs
+        .filter(({ op }) => op === "STATICCALL")
+        .map(({ stack }) => stack.toReversed().map((item) => parseInt(item, 16)))
+        .filter(([, address]) => address === precompiles.pairing)
+        .map(([, , , inputBytes]) => inputBytes / (6 * wordBytes));
+      expect(pairs).to.deep.equal([count + 3]);
+    }
   });
 
   it("takes from one run to its limit", async () => {
