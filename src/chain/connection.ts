@@ -1,10 +1,7 @@
-import { type Address, type Client, createClient, custom, type Hex, type TransactionReceipt } from "viem";
-import { getAddresses, getChainId, sendTransaction, waitForTransactionReceipt } from "viem/actions";
+import { type Address, type Client, createClient, custom, getAddress, type Hex, isHex } from "viem";
+import { getAddresses, getChainId } from "viem/actions";
 import { LemmaError, messageOf, quote } from "../support/errors";
-import type { Reporter } from "../support/reporter";
-
-const POLL_MS = 1000;
-const MINING_TIMEOUT_MS = 10 * 60 * 1000;
+import { redact } from "./redact";
 
 /** An EIP-1193 provider that also signs: private keys never reach Lemma. */
 export interface Provider {
@@ -20,6 +17,13 @@ export interface Network {
   readonly from?: Address;
   /** Where its deployments are recorded. Absent for a chain that ends with this process. */
   readonly recordsFolder?: string;
+  /** Where the user has fixed them. The provider applies both. */
+  readonly gas?: bigint;
+  readonly gasPrice?: bigint;
+  /** Text that no message may repeat. */
+  readonly secrets?: readonly string[];
+  /** How often to ask after a transaction. Default: 1000. */
+  readonly pollMs?: number;
 }
 
 export interface Connection {
@@ -28,23 +32,41 @@ export interface Connection {
   readonly client: Client;
 }
 
-/** Runs `work` on a network whose chain id has been checked, and puts any failure in a user's terms. */
-export async function withConnection<Result>(
-  network: Network,
-  work: (connection: Connection) => Promise<Result>,
-): Promise<Result> {
+/** A provider's error without its secrets, which may be anywhere among its fields and causes. */
+export class RequestError extends Error {
+  readonly data?: Hex;
+  readonly isRevert: boolean;
+
+  constructor(error: unknown, secrets: readonly string[]) {
+    const causes = causesOf(error);
+    const innermost = causes.findLast((cause) => cause instanceof Error && cause.message !== "") ?? error;
+    super(redact(messageOf(innermost).split("\n")[0], secrets));
+    this.data = causes.map(dataOf).find((data) => data !== undefined);
+    this.isRevert = this.data !== undefined || causes.some((cause) => /revert/i.test(messageOf(cause)));
+  }
+}
+
+/** Fails unless the network is the chain that it should be. */
+export async function connect(network: Network): Promise<Connection> {
+  const request: Provider["request"] = (each) =>
+    network.provider.request(each).catch((error: unknown) => {
+      throw new RequestError(error, network.secrets ?? []);
+    });
   // A retry could send a transaction twice.
-  const transport = custom(network.provider, { retryCount: 0 });
-  const client = createClient({ transport, pollingInterval: POLL_MS, cacheTime: 0, ccipRead: false });
+  const transport = custom({ request }, { retryCount: 0 });
+  const client = createClient({ transport, cacheTime: 0, ccipRead: false });
+  const chainId = await explaining(network, () => getChainId(client));
+  if (network.chainId === undefined || network.chainId === chainId) return { network, chainId, client };
+  throw new LemmaError(
+    `The network ${quote(network.name)} should be chain ${network.chainId}, but is chain ${chainId}.`,
+    "Check its url and chainId in the config.",
+  );
+}
+
+/** Puts any failure of `work` in a user's terms. */
+export async function explaining<Result>(network: Network, work: () => Promise<Result>): Promise<Result> {
   try {
-    const chainId = await getChainId(client);
-    if (network.chainId !== undefined && network.chainId !== chainId) {
-      throw new LemmaError(
-        `The network ${quote(network.name)} should be chain ${network.chainId}, but is chain ${chainId}.`,
-        "Check its url and chainId in the config.",
-      );
-    }
-    return await work({ network, chainId, client });
+    return await work();
   } catch (error) {
     if (error instanceof LemmaError) throw error;
     throw new LemmaError(
@@ -55,39 +77,34 @@ export async function withConnection<Result>(
   }
 }
 
-/** Sends a transaction, and waits until it has succeeded. Without `to`, it creates a contract. */
-export async function transact(
-  { network, client }: Connection,
-  transaction: { to?: Address; data: Hex },
-  reporter: Reporter,
-): Promise<TransactionReceipt> {
+export async function withConnection<Result>(
+  network: Network,
+  work: (connection: Connection) => Promise<Result>,
+): Promise<Result> {
+  const connection = await connect(network);
+  return explaining(network, () => work(connection));
+}
+
+export async function senderOf({ network, client }: Connection): Promise<Address> {
   const account = network.from ?? (await getAddresses(client)).at(0);
-  if (account === undefined) {
-    throw new LemmaError(
-      `The network ${quote(network.name)} has no account to send from.`,
-      "Set its `accounts` in the config, from the environment or Hardhat's vars.",
-    );
-  }
-  const hash = await sendTransaction(client, { ...transaction, account, chain: null });
-  if (network.recordsFolder !== undefined) reporter.note(`Sent ${hash} to ${network.name}. Waiting for it.`);
-  // A replacement may be a cancellation, whose success says nothing about this transaction.
-  const waiting = { hash, timeout: MINING_TIMEOUT_MS, checkReplacement: false };
-  const receipt = await waitForTransactionReceipt(client, waiting).catch((error: unknown) => {
-    throw new LemmaError(
-      `The transaction ${hash} was sent to ${quote(network.name)}, but was not seen mined: ${detailOf(error)}.`,
-      "Look it up before you send it again.",
-      { cause: error },
-    );
-  });
-  if (receipt.status === "success") return receipt;
+  if (account !== undefined) return getAddress(account);
   throw new LemmaError(
-    `The transaction ${hash} reverted on ${quote(network.name)}.`,
-    "Check the network's `gas` setting, and that its EVM version is the one that you compile for.",
+    `The network ${quote(network.name)} has no account to send from.`,
+    "Set its `accounts` in the config. Those of hardhat-lemma/networks come from LEMMA_PRIVATE_KEY.",
   );
 }
 
+export function requestErrorIn(error: unknown): RequestError | undefined {
+  return causesOf(error).find((cause) => cause instanceof RequestError);
+}
+
+/** The node's own words. */
+export function detailOf(error: unknown): string {
+  return quote(messageOf(requestErrorIn(error) ?? error).split("\n")[0]);
+}
+
 /** An error and then its causes, outermost first. */
-export function causesOf(error: unknown): unknown[] {
+function causesOf(error: unknown): unknown[] {
   const causes = [error];
   for (let cause = error; cause instanceof Error && cause.cause && causes.length < 16;) {
     causes.push((cause = cause.cause));
@@ -95,10 +112,8 @@ export function causesOf(error: unknown): unknown[] {
   return causes;
 }
 
-/** The node's own words. A URL often holds an API key, so none is repeated. */
-function detailOf(error: unknown): string {
-  const [firstLine] = messageOf(causesOf(error).findLast((cause) => cause instanceof Error) ?? error).split(
-    "\n",
-  );
-  return quote(firstLine.replace(/\b(?:https?|wss?):\/\/\S+/g, "<url>"));
+/** Nodes put revert data in `data`, or in `data.data`. */
+function dataOf(error: unknown): Hex | undefined {
+  const { data } = (error ?? {}) as { data?: unknown };
+  return [data, (data as { data?: unknown } | null | undefined)?.data].find((value) => isHex(value));
 }

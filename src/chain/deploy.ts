@@ -1,98 +1,197 @@
-import { type Address, getAddress, type Hex, type TransactionReceipt } from "viem";
-import { LemmaError, messageOf, quote } from "../support/errors";
-import type { Reporter } from "../support/reporter";
-import { isTestChain } from "./chains";
-import { type Connection, transact } from "./connection";
-import { type DeploymentRecord, openRecords, RECORD_VERSION } from "./records";
-import { isVerifierOf } from "./verifier-contract";
+// Putting any contract at the address that its code gives it, and recognising it there.
 
-/** The verifier of one key. */
-export interface Verifier {
-  readonly contract: string;
-  readonly program: string;
-  readonly id: Hex;
-  readonly setup: "development";
-}
+import {
+  type Abi,
+  type Address,
+  concat,
+  encodeDeployData,
+  type Hex,
+  isAddressEqual,
+  size,
+  type TransactionReceipt,
+} from "viem";
+import { estimateGas, getCode } from "viem/actions";
+import { LemmaError, quote } from "../support/errors";
+import type { Reporter } from "../support/reporter";
+import { type Connection, detailOf, senderOf } from "./connection";
+import { addressOf, creation } from "./deployer";
+import { hasDeployer, installDeployer } from "./preflight";
+import { type Compiler, type DeploymentRecord, openRecords, RECORD_VERSION, type Role } from "./records";
+import { achieve } from "./transactions";
+
+/** EIP-170. */
+const MAX_CODE_BYTES = 24_576;
+/** The compiler leaves PUSH32 0 where the constructor will put an immutable. */
+const IMMUTABLE = new RegExp(`7f${"00".repeat(32)}`, "g");
+/** The hash of the source, comments included, that solc appends. */
+const SOURCE_HASH = /a2646970667358221220[0-9a-f]{64}(?=64736f6c6343)/g;
 
 export interface Artifact {
   readonly abi: readonly unknown[];
-  readonly bytecode: string;
-  readonly deployedBytecode: string;
+  readonly bytecode: Hex;
+  readonly deployedBytecode: Hex;
+  readonly compiler: Compiler;
 }
 
-interface DeployOptions {
-  /** Called only if there is something to deploy. */
-  readonly compile: () => Promise<Artifact>;
-  readonly allowDevelopmentKey?: boolean;
-  readonly reporter: Reporter;
+export interface Contract extends Artifact {
+  /** The name of its record. */
+  readonly name: string;
+  readonly role: Role;
+  readonly args: readonly unknown[];
 }
 
-/** The record, current or earlier, whose address holds this key's verifier right now. */
-export async function findDeployment(
+/** Something to do on one chain. `run` may be repeated, and does only what is still missing. */
+export interface Step {
+  /** As in "deploy MnistVerifier". */
+  readonly purpose: string;
+  /** An estimate. Zero if there is nothing to send. */
+  readonly gas: bigint;
+  run(reporter: Reporter): Promise<void>;
+}
+
+/** The same on every chain. */
+export function addressFor(contract: Contract): Address {
+  return addressOf(concat([contract.bytecode, encodedArgsOf(contract)]));
+}
+
+/** Whether the record's address is the one that its bytecode gives, and has the recorded code right now. */
+export async function holds(connection: Connection, record: DeploymentRecord): Promise<boolean> {
+  const { address, bytecode, deployedBytecode, lemma } = record;
+  if (!isAddressEqual(address, addressOf(concat([bytecode, lemma.encodedArgs])))) return false;
+  return isCode(await getCode(connection.client, { address }), deployedBytecode);
+}
+
+/** Whether two builds differ in nothing that runs. */
+export function isSameBuild(a: Hex, b: Hex): boolean {
+  return a.replace(SOURCE_HASH, "") === b.replace(SOURCE_HASH, "");
+}
+
+/** The address follows from every byte, so a recorded build stands in for one that differs only in comments. */
+export function asRecorded(contract: Contract, records: readonly DeploymentRecord[]): Contract {
+  const { bytecode, deployedBytecode } =
+    records.find(
+      (record) =>
+        isSameBuild(record.bytecode, contract.bytecode) &&
+        isSameBuild(record.deployedBytecode, contract.deployedBytecode),
+    ) ?? contract;
+  return { ...contract, bytecode, deployedBytecode };
+}
+
+/** The records, current and then earlier, whose addresses hold this key's verifier. */
+export async function findVerifiers(
   connection: Connection,
-  { contract, id }: Verifier,
-): Promise<DeploymentRecord | undefined> {
-  for (const record of await (await openRecords(connection)).list(contract)) {
-    if ((record.lemma?.programId ?? id) !== id) continue;
-    if (await isVerifierOf(connection, record.address, id)) return record;
+  name: string,
+  id: Hex,
+): Promise<DeploymentRecord[]> {
+  const found = [];
+  for (const record of await (await openRecords(connection)).list(name)) {
+    const isOfKey = record.lemma.role === "verifier" && record.lemma.programId === id;
+    if (isOfKey && (await holds(connection, record))) found.push(record);
   }
-  return undefined;
+  return found;
 }
 
-/** Deploys the verifier unless it is there, and makes its record the current one. */
-export async function deployVerifier(
-  connection: Connection,
-  verifier: Verifier,
-  { compile, allowDevelopmentKey, reporter }: DeployOptions,
-): Promise<Address> {
-  const { network, chainId } = connection;
-  const { contract, program, id, setup } = verifier;
+/** Changes nothing. Its step deploys the contract unless it is there, and makes its record the current one. */
+export async function planDeployment(connection: Connection, contract: Contract): Promise<Step> {
+  const { client, network } = connection;
+  const { name } = contract;
   const records = await openRecords(connection);
-  const existing = await findDeployment(connection, verifier);
-  if (existing !== undefined) {
-    await records.save(contract, existing);
-    reporter.note(`${contract} is already on ${network.name}.`);
-    return existing.address;
-  }
+  const earlier = await records.list(name);
+  const address = addressFor(contract);
+  const creationCode = concat([contract.bytecode, encodedArgsOf(contract)]);
+  const purpose = `deploy ${name}`;
 
-  const isThrowaway = network.recordsFolder === undefined || isTestChain(chainId);
-  if (setup === "development" && !isThrowaway && allowDevelopmentKey !== true) {
+  const isMet = async (): Promise<boolean> => {
+    const code = await getCode(client, { address });
+    if (code === undefined || isCode(code, contract.deployedBytecode)) return code !== undefined;
     throw new LemmaError(
-      `${quote(network.name)} (chain ${chainId}) is neither local nor a known testnet, and one party made this key: had it kept the trapdoor, it could forge proofs.`,
-      "Pass --allow-development-key only if everyone who relies on the verifier trusts that party.",
+      `On ${quote(network.name)}, the code at ${address} is not that of ${name}.`,
+      "Check the network's url. If it is a local chain whose code was edited, restart it.",
+    );
+  };
+  const record = (receipt: TransactionReceipt | undefined): Promise<void> => {
+    const known = earlier.find((each) => each.address === address);
+    const count = new Set([address, ...earlier.map((each) => each.address)]).size;
+    // What an earlier record says of the code is replaced. Its transaction, and other tools' fields, stay.
+    return records.save(name, { ...known, ...recordOf(contract, receipt, count) });
+  };
+  const gas = (await isMet()) ? 0n : await estimateDeployment(connection, contract, creationCode);
+
+  const run = async (reporter: Reporter): Promise<void> => {
+    if (!(await isMet())) await installDeployer(connection);
+    const receipt = await achieve(
+      connection,
+      { ...creation(creationCode), purpose, isMet, record },
+      reporter,
+    );
+    reporter.note(
+      receipt
+        ? `Deployed ${name} on ${network.name}, for ${receipt.gasUsed} gas.`
+        : `${name} is already on ${network.name}.`,
+    );
+    if (earlier.length > 0 && earlier[0].address !== address && network.recordsFolder !== undefined) {
+      reporter.note(
+        `On ${network.name} it replaces ${earlier[0].address}, whose record is kept in the .history folder.`,
+      );
+    }
+  };
+  return { purpose, gas, run };
+}
+
+async function estimateDeployment(
+  connection: Connection,
+  contract: Contract,
+  creationCode: Hex,
+): Promise<bigint> {
+  const account = await senderOf(connection);
+  // Until the deployer is installed, a plain creation stands in: it costs nearly the same.
+  const call = (await hasDeployer(connection)) ? creation(creationCode) : { data: creationCode };
+  try {
+    // In the pending block, an earlier run's transaction may already have taken the address.
+    return await estimateGas(connection.client, { ...call, account, blockTag: "latest", prepare: false });
+  } catch (error) {
+    const bytes = size(contract.deployedBytecode);
+    // The deployer gives no reason for a creation that fails.
+    throw new LemmaError(
+      `${contract.name} cannot be deployed on ${quote(connection.network.name)}: ${detailOf(error)}.`,
+      bytes > MAX_CODE_BYTES
+        ? `It has ${bytes} bytes of code, over the limit of ${MAX_CODE_BYTES}. Turn on solc's optimizer, or make fewer values public.`
+        : "Check that the account has funds, and that the chain's EVM version is the one that you compile for.",
+      { cause: error },
     );
   }
+}
 
-  const { abi, bytecode, deployedBytecode } = await compile();
-  const earlier = await records.list(contract);
-  const receipt = await transact(connection, { data: bytecode as Hex }, reporter);
-  const address = getAddress(receipt.contractAddress!);
-  const record = {
-    address,
-    lemma: { version: RECORD_VERSION, program, programId: id, seal: "groth16", setup },
+function encodedArgsOf({ abi, args }: Contract): Hex {
+  return encodeDeployData({ abi: abi as Abi, bytecode: "0x", args });
+}
+
+/** The address already vouches for the constructor, and so for the immutables. */
+function isCode(found: Hex | undefined, compiled: Hex): boolean {
+  if (found?.length !== compiled.length) return false;
+  let masked: string = found;
+  for (const { index, 0: blank } of compiled.matchAll(IMMUTABLE)) {
+    masked = masked.slice(0, index + 2) + blank.slice(2) + masked.slice(index + blank.length);
+  }
+  return masked === compiled;
+}
+
+function recordOf(
+  contract: Contract,
+  receipt: TransactionReceipt | undefined,
+  numDeployments: number,
+): DeploymentRecord {
+  const { role, compiler, abi, args, bytecode, deployedBytecode } = contract;
+  return {
+    address: addressFor(contract),
+    lemma: { version: RECORD_VERSION, ...role, compiler, encodedArgs: encodedArgsOf(contract) },
     abi,
-    transactionHash: receipt.transactionHash,
-    receipt: summaryOf(receipt),
-    args: [],
-    numDeployments: earlier.length + 1,
+    ...(receipt && { transactionHash: receipt.transactionHash, receipt: summaryOf(receipt) }),
+    args: [...args],
+    numDeployments,
     bytecode,
     deployedBytecode,
   };
-  // Recorded before it is checked, so that a node that fails now does not lose a paid deployment.
-  await records.save(contract, record).catch((error: unknown) => {
-    throw new LemmaError(`${contract} is deployed at ${address}, but not recorded.`, messageOf(error));
-  });
-  if (!(await isVerifierOf(connection, address, id))) {
-    throw new LemmaError(
-      `The contract just deployed at ${address} on ${quote(network.name)} does not give the key's id.`,
-      "The node may be lagging: deploy again. If this repeats, run `hardhat clean` first.",
-    );
-  }
-  reporter.note(`Deployed ${contract} on ${network.name}, for ${receipt.gasUsed} gas.`);
-  if (earlier.length > 0 && network.recordsFolder !== undefined) {
-    reporter.note(`It replaces ${earlier[0].address}, whose record is kept in the .history folder.`);
-  }
-  return address;
 }
 
 /** A transaction's receipt in hardhat-deploy's form. */
@@ -103,7 +202,6 @@ function summaryOf(receipt: TransactionReceipt): object {
     blockNumber: Number(receipt.blockNumber),
     gasUsed: String(receipt.gasUsed),
     cumulativeGasUsed: String(receipt.cumulativeGasUsed),
-    logs: [],
     status: 1,
   };
 }

@@ -3,37 +3,65 @@
 import { existsSync } from "node:fs";
 import fs from "node:fs/promises";
 import path from "node:path";
-import type { Address } from "viem";
+import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import { LemmaError, quote } from "../support/errors";
-import { readFile, writeFile } from "../support/files";
+import { writeFile } from "../support/files";
 import type { Connection, Provider } from "./connection";
+import {
+  addressSchema,
+  bytes32Schema,
+  bytesSchema,
+  formatJson,
+  jsonFilesIn,
+  readStored,
+  readText,
+} from "./stored";
 
 export const RECORD_VERSION = 1;
-
-const CHAIN_ID_FILE = ".chainId";
+export const CHAIN_ID_FILE = ".chainId";
 /** hardhat-deploy skips names that start with a dot. */
 const HISTORY_FOLDER = ".history";
-const MAX_BYTES = 2 ** 26;
 
-// Loose, because other tools add fields, and those must survive.
-const schema = z.looseObject({
-  address: z.custom<Address>((value) => typeof value === "string" && /^0x[0-9a-fA-F]{40}$/.test(value)),
-  lemma: z
-    .looseObject({
-      version: z.int(),
-      programId: z
-        .string()
-        .regex(/^0x[0-9a-f]{64}$/)
-        .optional(),
-    })
-    .optional(),
+const roleSchema = z.discriminatedUnion("role", [
+  z.object({
+    role: z.literal("verifier"),
+    program: z.string(),
+    programId: bytes32Schema,
+    seal: z.string(),
+    setup: z.string(),
+  }),
+  z.object({ role: z.literal("gateway") }),
+]);
+
+const buildSchema = z.object({
+  version: z.int(),
+  /** Enough to build the same bytecode again. */
+  compiler: z.object({ version: z.string().regex(/^\d+\.\d+\.\d+$/), settings: z.looseObject({}) }),
+  /** The constructor's arguments, ABI-encoded. */
+  encodedArgs: bytesSchema,
 });
 
-export type DeploymentRecord = z.output<typeof schema>;
+// Loose, because other tools add fields, and those must survive.
+const ownSchema = z.looseObject({
+  address: addressSchema,
+  lemma: z.intersection(buildSchema, roleSchema),
+  args: z.array(z.unknown()),
+  bytecode: bytesSchema,
+  deployedBytecode: bytesSchema,
+});
+const foreignSchema = z.looseObject({ address: addressSchema, lemma: z.undefined().optional() });
 
-/** One network's records. */
+/** What a contract is to Lemma. */
+export type Role = z.output<typeof roleSchema>;
+export type Compiler = z.output<typeof buildSchema>["compiler"];
+export type DeploymentRecord = z.output<typeof ownSchema>;
+
+/** One network's records. Those of other tools are kept, and never listed. */
 export interface Records {
+  /** The contracts that have a record. */
+  names(): Promise<string[]>;
+  current(contract: string): Promise<DeploymentRecord | undefined>;
   /** The contract's current record, and then its earlier ones. */
   list(contract: string): Promise<DeploymentRecord[]>;
   /** Makes `record` the current one, and keeps the one that it replaces. */
@@ -48,75 +76,71 @@ export async function openRecords({ network, chainId }: Connection): Promise<Rec
   if (folder === undefined) return memoryRecords(network.provider);
 
   const file = path.join(folder, CHAIN_ID_FILE);
-  const recorded = existsSync(file)
-    ? String(await readFile(file, "chain id file", MAX_BYTES)).trim()
-    : undefined;
+  const recorded = existsSync(file) ? (await readText(file, "chain id file")).trim() : undefined;
   if (recorded !== undefined && recorded !== String(chainId)) {
     throw new LemmaError(
       `The records in ${quote(folder)} are for chain ${quote(recorded)}, but ${quote(network.name)} is chain ${chainId}.`,
       "Check the network's url. If the chain did change, move that folder away.",
     );
   }
+  const fileOf = (contract: string): string => path.join(folder, `${contract}.json`);
+  const historyOf = (contract: string): string => path.join(folder, HISTORY_FOLDER, contract);
   return {
-    list: (contract) => listRecords(folder, contract),
+    names: async () => (await jsonFilesIn(folder)).map((each) => path.basename(each, ".json")),
+    current: async (contract) => (await ownRecords([fileOf(contract)])).at(0),
+    list: async (contract) => ownRecords([fileOf(contract), ...(await jsonFilesIn(historyOf(contract)))]),
     save: async (contract, record) => {
-      await writeFile(file, String(chainId));
-      await saveRecord(folder, contract, record);
+      await claimFolder(folder, chainId);
+      if (existsSync(fileOf(contract))) {
+        const earlier = await readRecord(fileOf(contract));
+        if (earlier.lemma === undefined || earlier.address !== record.address) {
+          await writeFile(path.join(historyOf(contract), `${earlier.address}.json`), formatJson(earlier));
+        } else if (isDeepStrictEqual(earlier, record)) return;
+      }
+      await writeFile(fileOf(contract), formatJson(record));
     },
   };
+}
+
+/** The contract's current record on each network that has a folder under `root`. A damaged one is left out. */
+export async function recordsOnAnyNetwork(root: string, contract: string): Promise<DeploymentRecord[]> {
+  const networks = existsSync(root) ? (await fs.readdir(root)).sort() : [];
+  const files = networks.map((network) => path.join(root, network, `${contract}.json`));
+  return (await Promise.all(files.map((file) => ownRecords([file]).catch(() => [])))).flat();
+}
+
+/** Marks a folder as a chain's. `openRecords` has checked that it is no other's. */
+export async function claimFolder(folder: string, chainId: number): Promise<void> {
+  const file = path.join(folder, CHAIN_ID_FILE);
+  if (!existsSync(file)) await writeFile(file, String(chainId));
 }
 
 function memoryRecords(provider: Provider): Records {
   const byContract = inMemory.get(provider) ?? new Map<string, DeploymentRecord[]>();
   inMemory.set(provider, byContract);
   return {
+    names: () => Promise.resolve([...byContract.keys()]),
+    current: (contract) => Promise.resolve(byContract.get(contract)?.[0]),
     list: (contract) => Promise.resolve(byContract.get(contract) ?? []),
     save: (contract, record) => {
-      byContract.set(contract, [...new Set([record, ...(byContract.get(contract) ?? [])])]);
+      const others = (byContract.get(contract) ?? []).filter(({ address }) => address !== record.address);
+      byContract.set(contract, [record, ...others]);
       return Promise.resolve();
     },
   };
 }
 
-async function listRecords(folder: string, contract: string): Promise<DeploymentRecord[]> {
-  const history = path.join(folder, HISTORY_FOLDER, contract);
-  const earlier = existsSync(history) ? (await fs.readdir(history)).sort() : [];
-  const files = [path.join(folder, `${contract}.json`), ...earlier.map((name) => path.join(history, name))];
-  return Promise.all(files.filter((file) => file.endsWith(".json") && existsSync(file)).map(readRecord));
+async function ownRecords(files: string[]): Promise<DeploymentRecord[]> {
+  const records = await Promise.all(files.filter((file) => existsSync(file)).map(readRecord));
+  return records.filter((record): record is DeploymentRecord => record.lemma !== undefined);
 }
 
-async function saveRecord(folder: string, contract: string, record: DeploymentRecord): Promise<void> {
-  const file = path.join(folder, `${contract}.json`);
-  if (existsSync(file)) {
-    const earlier = await readRecord(file);
-    if (format(earlier) === format(record)) return;
-    // A local chain that restarts gives out the same addresses again, so the address alone is no name.
-    const name = `${earlier.address}-${earlier.lemma?.programId ?? "other"}.json`;
-    await writeFile(path.join(folder, HISTORY_FOLDER, contract, name), format(earlier));
-  }
-  await writeFile(file, format(record));
-}
-
-async function readRecord(file: string): Promise<DeploymentRecord> {
-  const text = new TextDecoder().decode(await readFile(file, "deployment record", MAX_BYTES));
-  let record: DeploymentRecord;
-  try {
-    record = schema.parse(JSON.parse(text));
-  } catch (error) {
-    throw new LemmaError(
-      `The deployment record ${quote(file)} is damaged.`,
-      "Restore it from a copy, or move it away to deploy again.",
-      { cause: error },
-    );
-  }
-  const version = record.lemma?.version ?? RECORD_VERSION;
-  if (version === RECORD_VERSION) return record;
-  throw new LemmaError(
-    `The deployment record ${quote(file)} has format version ${version}, and this Lemma reads version ${RECORD_VERSION}.`,
-    "Upgrade hardhat-lemma.",
+function readRecord(file: string): Promise<DeploymentRecord | z.output<typeof foreignSchema>> {
+  return readStored(
+    file,
+    "deployment record",
+    z.union([ownSchema, foreignSchema]),
+    RECORD_VERSION,
+    (json) => json.lemma,
   );
-}
-
-function format(record: DeploymentRecord): string {
-  return `${JSON.stringify(record, null, 2)}\n`;
 }

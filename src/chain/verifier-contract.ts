@@ -1,23 +1,16 @@
-// Calls to a deployed verifier. The ABI is that of contracts/ILemmaVerifier.sol.
+// Transactions that have a verifier check claims, directly or through the gateway.
 
-import { type Address, decodeErrorResult, encodeFunctionData, type Hex, isHex, parseAbi } from "viem";
-import { messageOf } from "../support/errors";
-import { causesOf, type Connection } from "./connection";
+import { type Address, decodeFunctionResult, encodeFunctionData, type Hex, size } from "viem";
+import { getBlock } from "viem/actions";
+import { MAX_BATCH_SIZE } from "../groth16/solidity/curves";
+import { GATEWAY_ABI, VERIFIER_ABI } from "./abi";
+import type { Connection } from "./connection";
+import { type Call, simulate } from "./reverts";
 
-const ABI = parseAbi([
-  "function verify(bytes proof, int256[] outputs, bytes32 context) view",
-  "function verifyRun(bytes proof, int256[] inputs, int256[] outputs, bytes32[] commitments, bytes32 context) view",
-  "function programId() view returns (bytes32)",
-  "error LemmaWrongProofLength(uint256 length)",
-  "error LemmaWrongOutputCount(uint256 count, uint256 expected)",
-  "error LemmaOutputOutOfRange(uint256 index, int256 value)",
-  "error LemmaWrongInputCount(uint256 count, uint256 expected)",
-  "error LemmaInputOutOfRange(uint256 index, int256 value)",
-  "error LemmaWrongCommitmentCount(uint256 count, uint256 expected)",
-  "error LemmaCommitmentOutOfRange(uint256 index, bytes32 value)",
-  "error LemmaInvalidProof()",
-  "error LemmaPrecompileFailed(uint256 precompile)",
-]);
+/** EIP-7825. */
+const MAX_TRANSACTION_GAS = 2n ** 24n;
+/** Nodes relay no transaction over 128 KiB, and some rollups' sequencers none over 95,000 bytes. */
+const MAX_BATCH_BYTES = 90_000;
 
 /** What a verifier is asked to accept. */
 export interface Claim {
@@ -28,83 +21,91 @@ export interface Claim {
   readonly context: Hex;
 }
 
-export function encodeVerify({ proof, inputs, outputs, commitments, context }: Claim): Hex {
+/** Where one key's claims go. A call to an address with no code succeeds, so check the addresses first. */
+export interface Route {
+  readonly id: Hex;
+  readonly verifier: Address;
+  readonly gateway?: Address;
+}
+
+/** One transaction that is known to succeed. */
+export interface Batch extends Call {
+  /** The positions of its claims among those given. */
+  readonly indexes: readonly number[];
+  /** Through a gateway, the id of each. */
+  readonly claimIds: readonly Hex[];
+}
+
+export interface Refusal {
+  readonly index: number;
+  readonly refusal: string;
+}
+
+/**
+ * Transactions that carry all the claims, or the first claim at fault. A batch that fails does not say which
+ * claim is bad, or whether it only lacked gas. Halving it settles both.
+ */
+export async function planBatches(
+  connection: Connection,
+  route: Route,
+  claims: readonly Claim[],
+): Promise<Batch[] | Refusal> {
+  const cap = await gasCapOf(connection);
+  const batches: Batch[] = [];
+  const waiting: number[][] = [];
+  for (const index of claims.keys()) (waiting[Math.floor(index / MAX_BATCH_SIZE)] ??= []).push(index);
+
+  for (let indexes = waiting.shift(); indexes !== undefined; indexes = waiting.shift()) {
+    const isSingle = indexes.length === 1;
+    const call = callFor(
+      route,
+      indexes.map((index) => claims[index]),
+    );
+    if (isSingle || size(call.data) <= MAX_BATCH_BYTES) {
+      // A node's estimate may be a little over what the call needs.
+      const outcome = await simulate(connection, call, { gas: isSingle ? cap : cap - cap / 16n });
+      if ("returned" in outcome) {
+        const claimIds = route.gateway === undefined ? [] : idsIn(outcome.returned, isSingle);
+        batches.push({ ...call, indexes, claimIds });
+        continue;
+      }
+      if (isSingle) return { index: indexes[0], refusal: outcome.refusal };
+    }
+    const half = Math.ceil(indexes.length / 2);
+    waiting.unshift(indexes.slice(0, half), indexes.slice(half));
+  }
+  return batches;
+}
+
+function callFor({ id, verifier, gateway }: Route, claims: readonly Claim[]): Call {
+  if (gateway === undefined) return { to: verifier, data: encodeVerify(claims) };
+  const data =
+    claims.length === 1
+      ? encodeFunctionData({ abi: GATEWAY_ABI, functionName: "verifyAndSave", args: [id, claims[0]] })
+      : encodeFunctionData({ abi: GATEWAY_ABI, functionName: "verifyAndSaveBatch", args: [id, claims] });
+  return { to: gateway, data };
+}
+
+function encodeVerify(claims: readonly Claim[]): Hex {
+  const abi = VERIFIER_ABI;
+  if (claims.length > 1) return encodeFunctionData({ abi, functionName: "verifyBatch", args: [claims] });
+  const [{ proof, inputs, outputs, commitments, context }] = claims;
   return inputs.length + commitments.length === 0
-    ? encodeFunctionData({ abi: ABI, functionName: "verify", args: [proof, outputs, context] })
+    ? encodeFunctionData({ abi, functionName: "verify", args: [proof, outputs, context] })
     : encodeFunctionData({
-        abi: ABI,
+        abi,
         functionName: "verifyRun",
         args: [proof, inputs, outputs, commitments, context],
       });
 }
 
-/** A call to an address with no code succeeds, so nothing may be sent to a verifier before this holds. */
-export async function isVerifierOf(connection: Connection, address: Address, id: Hex): Promise<boolean> {
-  const data = encodeFunctionData({ abi: ABI, functionName: "programId" });
-  const outcome = await call(connection, address, data);
-  return !outcome.reverted && outcome.data.toLowerCase() === id;
+function idsIn(data: Hex, isSingle: boolean): readonly Hex[] {
+  return isSingle
+    ? [decodeFunctionResult({ abi: GATEWAY_ABI, functionName: "verifyAndSave", data })]
+    : decodeFunctionResult({ abi: GATEWAY_ABI, functionName: "verifyAndSaveBatch", data });
 }
 
-/** Why the verifier would refuse the claim, in words, or undefined if it would accept it. */
-export async function simulateVerify(
-  connection: Connection,
-  address: Address,
-  claim: Claim,
-): Promise<string | undefined> {
-  const { reverted, data } = await call(connection, address, encodeVerify(claim));
-  return reverted ? explain(data) : undefined;
-}
-
-/** Throws if the node fails, which says nothing about the contract. */
-async function call(
-  { client }: Connection,
-  to: Address,
-  data: Hex,
-): Promise<{ reverted: boolean; data: Hex }> {
-  try {
-    return {
-      reverted: false,
-      data: await client.request({ method: "eth_call", params: [{ to, data }, "latest"] }),
-    };
-  } catch (error) {
-    const causes = causesOf(error);
-    const revertData = causes.map(dataOf).find((found) => found !== undefined);
-    if (revertData === undefined && !causes.some((cause) => /revert/i.test(messageOf(cause)))) throw error;
-    return { reverted: true, data: revertData ?? "0x" };
-  }
-}
-
-/** Nodes put revert data in `data`, or in `data.data`. */
-function dataOf(error: unknown): Hex | undefined {
-  const { data } = error as { data?: unknown };
-  return [data, (data as { data?: unknown } | null | undefined)?.data].find((value) => isHex(value));
-}
-
-function explain(data: Hex): string {
-  try {
-    const error = decodeErrorResult({ abi: ABI, data });
-    switch (error.errorName) {
-      case "LemmaInvalidProof":
-        return "the proof does not hold for these values and this context";
-      case "LemmaWrongProofLength":
-        return `the proof has the wrong length, ${error.args[0]} bytes`;
-      case "LemmaWrongOutputCount":
-        return `there are ${error.args[0]} output values, not ${error.args[1]}`;
-      case "LemmaOutputOutOfRange":
-        return `output value ${error.args[0]} is outside the program's range`;
-      case "LemmaWrongInputCount":
-        return `there are ${error.args[0]} public input values, not ${error.args[1]}`;
-      case "LemmaInputOutOfRange":
-        return `input value ${error.args[0]} is outside the program's range`;
-      case "LemmaWrongCommitmentCount":
-        return `there are ${error.args[0]} commitments, not ${error.args[1]}`;
-      case "LemmaCommitmentOutOfRange":
-        return `commitment ${error.args[0]} is not below the field's order`;
-      case "LemmaPrecompileFailed":
-        return `precompile ${error.args[0]} failed: the chain lacks it, or the call had too little gas`;
-    }
-  } catch {
-    // Not one of the verifier's errors.
-  }
-  return data === "0x" ? "it reverted and gave no reason" : `it reverted with the error ${data.slice(0, 10)}`;
+async function gasCapOf({ client, network }: Connection): Promise<bigint> {
+  const { gasLimit } = await getBlock(client);
+  return [gasLimit, network.gas ?? gasLimit].reduce((a, b) => (a < b ? a : b), MAX_TRANSACTION_GAS);
 }

@@ -1,86 +1,118 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect } from "chai";
-import hre from "hardhat";
-import { type Network, type Provider, withConnection } from "../../src/chain/connection";
-import { deployVerifier, findDeployment, type Verifier } from "../../src/chain/deploy";
-import { simulateVerify } from "../../src/chain/verifier-contract";
-import { silentReporter } from "../../src/support/reporter";
-import { ILemmaVerifier__factory } from "../../typechain-types";
+import type { EthereumProvider } from "hardhat/types";
+import { type Network, withConnection } from "../../src/chain/connection";
+import { asRecorded, findVerifiers } from "../../src/chain/deploy";
+import { DEPLOYER } from "../../src/chain/deployer";
+import { assertHasPrecompiles, assertHoldsNoValue } from "../../src/chain/preflight";
+import { secretsOfUrl } from "../../src/chain/redact";
 import { scratchFolders } from "../receipt/harness";
+import { deploy, freshChain, tampered, verifierWith } from "./harness";
 
-function verifierWith(digit: string): Verifier {
-  return { contract: "DemoVerifier", program: "demo", id: `0x${digit.repeat(64)}`, setup: "development" };
-}
-
-/** The creation code of a contract that answers every call with `data`, by RETURN or by REVERT. */
-function answering(data: string, opcode: "f3" | "fd" = "f3"): string {
-  const copyAndEnd = (bytes: string, end: string) => {
-    const length = (bytes.length / 2).toString(16).padStart(2, "0");
-    return `60${length}600c60003960${length}6000${end}${bytes}`;
-  };
-  return `0x${copyAndEnd(copyAndEnd(data.slice(2), opcode), "f3")}`;
-}
-
-/** The in-process network, with some answers replaced. */
-function providerWith(answers: Record<string, () => unknown>): Provider {
-  return { request: async (request) => answers[request.method]?.() ?? hre.network.provider.request(request) };
-}
-
-function deploy(
-  network: Network,
-  verifier: Verifier,
-  allowDevelopmentKey = false,
-  code = answering(verifier.id),
-) {
-  const compile = async () => ({ abi: [], bytecode: code, deployedBytecode: "0x" });
-  return withConnection(network, (connection) =>
-    deployVerifier(connection, verifier, { compile, allowDevelopmentKey, reporter: silentReporter }),
-  );
-}
-
-describe("deploying a verifier", () => {
+describe("deploying a contract", () => {
   const scratch = scratchFolders();
   const [first, second] = [verifierWith("1"), verifierWith("2")];
+  let chain: EthereumProvider;
   let network: Network & { recordsFolder: string };
-  beforeEach(() => (network = { name: "local", provider: hre.network.provider, recordsFolder: scratch() }));
+  beforeEach(async () => {
+    chain = await freshChain();
+    network = { name: "local", provider: chain, recordsFolder: scratch(), pollMs: 1 };
+  });
 
   const recordFile = () => path.join(network.recordsFolder, "DemoVerifier.json");
   const record = () => JSON.parse(fs.readFileSync(recordFile(), "utf8"));
-  const find = async (verifier: Verifier) =>
-    (await withConnection(network, (connection) => findDeployment(connection, verifier)))?.address;
+  const blocks = async () => Number(await chain.send("eth_blockNumber"));
+  const answering = (answers: Parameters<typeof tampered>[1]) => ({
+    ...network,
+    provider: tampered(chain, answers),
+  });
+  const find = async ({ name, id }: typeof first) =>
+    (await withConnection(network, (connection) => findVerifiers(connection, name, id))).at(0)?.address;
 
   it("records it, and does not deploy it twice", async () => {
     const address = await deploy(network, first);
+    expect(await chain.send("eth_call", [{ to: address }])).to.equal(first.id);
     expect(record()).to.include({ address }).and.to.include.keys("abi", "transactionHash", "receipt", "args");
     expect(record().lemma).to.include({ version: 1, programId: first.id });
     expect(fs.readFileSync(path.join(network.recordsFolder, ".chainId"), "utf8")).to.equal("31337");
-    expect(await deploy(network, first)).to.equal(address);
+    const before = record();
+    await deploy(network, first);
+    expect([await blocks(), record()]).to.deep.equal([1, before]);
     expect(fs.readdirSync(network.recordsFolder)).to.have.members([".chainId", "DemoVerifier.json"]);
+  });
+
+  it("has one address, whoever sends it and whatever they sent before", async () => {
+    const other = await freshChain();
+    const [, from] = await other.send("eth_accounts");
+    await other.send("eth_sendTransaction", [{ from, to: from }]);
+    await deploy({ name: "other", provider: other, from }, first);
+    const address = await deploy(network, first);
+    expect(await other.send("eth_getCode", [address])).to.equal(first.deployedBytecode);
+  });
+
+  it("writes a lost record again without sending anything", async () => {
+    const address = await deploy(network, first);
+    fs.rmSync(recordFile());
+    await deploy(network, first);
+    expect([await blocks(), record().address]).to.deep.equal([1, address]);
   });
 
   it("keeps the record that a new key replaces, and can go back to it", async () => {
     const [a, b] = [await deploy(network, first), await deploy(network, second)];
     expect([record().address, await find(first)]).to.deep.equal([b, a]);
-    expect(await deploy(network, first)).to.equal(a);
-    expect([record().address, await find(second)]).to.deep.equal([a, b]);
+    const { transactionHash } = record();
+    await deploy(network, first);
+    expect([record().address, await find(second), await blocks()]).to.deep.equal([a, b, 2]);
+    await deploy(network, second);
+    expect(record()).to.include({ transactionHash, numDeployments: 2 });
+  });
+
+  it("keeps another tool's record of the same name", async () => {
+    const theirs = { address: `0x${"3".repeat(40)}`, abi: [], note: "theirs" };
+    fs.writeFileSync(recordFile(), JSON.stringify(theirs));
+    await deploy(network, first);
+    const kept = path.join(network.recordsFolder, ".history/DemoVerifier", `${theirs.address}.json`);
+    expect(JSON.parse(fs.readFileSync(kept, "utf8"))).to.deep.equal(theirs);
   });
 
   it("believes the chain over the record", async () => {
     const address = await deploy(network, first);
-    for (const code of ["0x", "0x60006000fd"]) {
-      await hre.network.provider.send("hardhat_setCode", [address, code]);
+    for (const code of ["0x", second.deployedBytecode]) {
+      await chain.send("hardhat_setCode", [address, code]);
       expect(await find(first)).to.equal(undefined);
     }
-    expect(await deploy(network, first)).not.to.equal(address);
+    await expect(deploy(network, first)).to.be.rejectedWith("is not that of DemoVerifier");
   });
 
-  it("does not take a failing node for a missing contract, nor repeat its URL", async () => {
-    const address = await deploy(network, first);
-    const provider = providerWith({
-      eth_call: () => Promise.reject(new Error("429 from http://127.0.0.1/secret")),
+  it("does not believe a record whose address was edited", async () => {
+    await deploy(network, first);
+    const address = `0x${"4".repeat(40)}`;
+    await chain.send("hardhat_setCode", [address, first.deployedBytecode]);
+    fs.writeFileSync(recordFile(), JSON.stringify({ ...record(), address }));
+    expect(await find(first)).to.equal(undefined);
+  });
+
+  it("keeps a recorded address for a build that differs only in the hash of its source", async () => {
+    const built = (code: string, hash: string) => ({
+      ...first,
+      bytecode: `0x${code}a2646970667358221220${hash.repeat(64)}64736f6c634300081e0033` as const,
     });
-    await expect(deploy({ ...network, provider }, first)).to.be.rejectedWith('"429 from <url>"');
+    await deploy(network, first);
+    const records = [{ ...record(), bytecode: built("60", "a").bytecode }];
+    expect(asRecorded(built("60", "b"), records)).to.deep.equal(built("60", "a"));
+    expect(asRecorded(built("61", "b"), records)).to.deep.equal(built("61", "b"));
+  });
+
+  it("does not take a failing node for a missing contract, nor repeat its secrets", async () => {
+    const address = await deploy(network, first);
+    const url = "http://127.0.0.1/v3/0123456789abcdef";
+    const failing = answering({
+      eth_getCode: () => Promise.reject(new Error(`429 from ${url} for key 0123456789abcdef`)),
+    });
+    await expect(deploy({ ...failing, secrets: secretsOfUrl(url) }, first)).to.be.rejectedWith(
+      '"429 from <url> for key <secret>"',
+    );
     expect(record().address).to.equal(address);
   });
 
@@ -90,66 +122,47 @@ describe("deploying a verifier", () => {
     await expect(deploy(network, first)).to.be.rejectedWith('are for chain "11155111"');
   });
 
-  it("puts a one-party key on an unknown chain only when told to", async () => {
-    const mainnet = { ...network, provider: providerWith({ eth_chainId: () => "0x1" }) };
-    await expect(deploy(mainnet, first)).to.be.rejectedWith("--allow-development-key");
-    expect(fs.readdirSync(network.recordsFolder)).to.deep.equal([]);
-    await deploy(mainnet, first, true);
-    await deploy(
-      {
-        name: "sepolia",
-        recordsFolder: scratch(),
-        provider: providerWith({ eth_chainId: () => "0xaa36a7" }),
-      },
-      first,
-    );
-  });
-
-  it("leaves a damaged record alone", async () => {
-    fs.writeFileSync(recordFile(), "{");
-    await expect(deploy(network, first)).to.be.rejectedWith("is damaged");
-    expect(fs.readFileSync(recordFile(), "utf8")).to.equal("{");
-  });
-
-  it("notices a contract that is not the key's verifier", async () => {
-    await expect(deploy(network, first, false, answering(second.id))).to.be.rejectedWith(
-      "does not give the key's id",
-    );
+  it("leaves a damaged record, or one of a later format, alone", async () => {
+    const later = JSON.stringify({ address: `0x${"3".repeat(40)}`, lemma: { version: 2 } });
+    for (const [text, words] of [
+      ["{", "is damaged"],
+      [later, "Upgrade hardhat-lemma"],
+    ]) {
+      fs.writeFileSync(recordFile(), text);
+      await expect(deploy(network, first)).to.be.rejectedWith(words);
+      expect(fs.readFileSync(recordFile(), "utf8")).to.equal(text);
+    }
   });
 
   it("says when there is no account", async () => {
-    const provider = providerWith({ eth_accounts: () => [] });
-    await expect(deploy({ ...network, provider }, first)).to.be.rejectedWith("no account to send from");
+    await expect(deploy(answering({ eth_accounts: () => [] }), first)).to.be.rejectedWith(
+      "no account to send from",
+    );
   });
-});
 
-describe("a verifier's revert", () => {
-  const errors = ILemmaVerifier__factory.createInterface();
-  const cases: [string, string][] = [
-    [errors.encodeErrorResult("LemmaInvalidProof"), "does not hold"],
-    [errors.encodeErrorResult("LemmaWrongProofLength", [5]), "5 bytes"],
-    [errors.encodeErrorResult("LemmaWrongOutputCount", [2, 3]), "2 output values, not 3"],
-    [errors.encodeErrorResult("LemmaOutputOutOfRange", [1, -9]), "value 1 is outside"],
-    [errors.encodeErrorResult("LemmaPrecompileFailed", [8]), "precompile 8 failed"],
-    ["0x12345678", "the error 0x12345678"],
-    ["0x", "gave no reason"],
-  ];
+  it("says when a live chain lacks the deployer, or has something else in its place", async () => {
+    const live = answering({ eth_chainId: () => "0x1", web3_clientVersion: () => "Geth" });
+    await expect(deploy(live, first)).to.be.rejectedWith("lacks the CREATE2 deployer");
+    await chain.send("hardhat_setCode", [DEPLOYER, "0x00"]);
+    await expect(deploy(network, first)).to.be.rejectedWith("is not the CREATE2 deployer");
+  });
 
-  it("becomes words", async () => {
-    const [signer] = await hre.ethers.getSigners();
-    const claim = {
-      proof: "0x",
-      inputs: [],
-      outputs: [],
-      commitments: [],
-      context: `0x${"0".repeat(64)}`,
-    } as const;
-    for (const [data, words] of cases) {
-      const mined = await (await signer.sendTransaction({ data: answering(data, "fd") })).wait();
-      const reason = await withConnection({ name: "hardhat", provider: hre.network.provider }, (connection) =>
-        simulateVerify(connection, mined!.contractAddress as `0x${string}`, claim),
+  it("takes only local chains and known testnets to hold no value", async () => {
+    const check = (chainId: number) =>
+      withConnection(answering({ eth_chainId: () => `0x${chainId.toString(16)}` }), async (connection) =>
+        assertHoldsNoValue(connection, "one party made the key"),
       );
-      expect(reason).to.include(words);
-    }
+    for (const chainId of [1337, 31337, 31339, 11155111, 84532, 4801]) await check(chainId);
+    for (const chainId of [1, 10, 8453, 31340])
+      await expect(check(chainId)).to.be.rejectedWith("--allow-one-party-key");
+  });
+
+  it("finds out whether a chain has a curve's precompiles", async () => {
+    const cancun = { name: "cancun", provider: await freshChain("cancun") };
+    const check = (on: Network, curve: "bn254" | "bls12-381") =>
+      withConnection(on, (connection) => assertHasPrecompiles(connection, curve));
+    await check(network, "bls12-381");
+    await check(cancun, "bn254");
+    await expect(check(cancun, "bls12-381")).to.be.rejectedWith("lacks the bls12-381 precompiles");
   });
 });

@@ -1,0 +1,46 @@
+// What Lemma calls of contracts/ILemmaVerifier.sol and contracts/IProofGateway.sol, and all their errors.
+
+import { parseAbi } from "viem";
+
+const RUN =
+  "struct Run { bytes proof; int256[] inputs; int256[] outputs; bytes32[] commitments; bytes32 context; }";
+
+export const VERIFIER_ABI = parseAbi([
+  RUN,
+  "function verify(bytes proof, int256[] outputs, bytes32 context) view",
+  "function verifyRun(bytes proof, int256[] inputs, int256[] outputs, bytes32[] commitments, bytes32 context) view",
+  "function verifyBatch(Run[] runs) view",
+  "function programId() view returns (bytes32)",
+  "error LemmaWrongProofLength(uint256 length)",
+  "error LemmaWrongInputCount(uint256 count, uint256 expected)",
+  "error LemmaInputOutOfRange(uint256 index, int256 value)",
+  "error LemmaNoSuchInput(uint256 index)",
+  "error LemmaWrongCommitmentCount(uint256 count, uint256 expected)",
+  "error LemmaCommitmentOutOfRange(uint256 index, bytes32 value)",
+  "error LemmaWrongOutputCount(uint256 count, uint256 expected)",
+  "error LemmaOutputOutOfRange(uint256 index, int256 value)",
+  "error LemmaNoSuchOutput(uint256 index)",
+  "error LemmaContextNotBound(bytes32 context)",
+  "error LemmaEmptyBatch()",
+  "error LemmaBatchTooLarge(uint256 count, uint256 limit)",
+  "error LemmaInvalidProof()",
+  "error LemmaPrecompileFailed(uint256 precompile)",
+]);
+
+export const GATEWAY_ABI = parseAbi([
+  RUN,
+  "function register(address verifier) returns (bytes32 programId)",
+  "function stop(bytes32 programId)",
+  "function verifyAndSave(bytes32 programId, Run run) returns (bytes32 id)",
+  "function verifyAndSaveBatch(bytes32 programId, Run[] runs) returns (bytes32[] ids)",
+  "function verifierOf(bytes32 programId) view returns (address)",
+  "function isStopped(bytes32 programId) view returns (bool)",
+  "function owner() view returns (address)",
+  "error GatewayZeroOwner()",
+  "error GatewayNotOwner(address caller)",
+  "error GatewayNotPendingOwner(address caller)",
+  "error GatewayNotAVerifier(address verifier)",
+  "error GatewayAlreadyRegistered(bytes32 programId, address verifier)",
+  "error GatewayUnknownProgram(bytes32 programId)",
+  "error GatewayProgramStopped(bytes32 programId)",
+]);

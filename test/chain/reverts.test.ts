@@ -1,0 +1,60 @@
+import { expect } from "chai";
+import { Interface } from "ethers";
+import { GATEWAY_ABI, VERIFIER_ABI } from "../../src/chain/abi";
+import { withConnection } from "../../src/chain/connection";
+import { simulate } from "../../src/chain/reverts";
+import { ILemmaVerifier__factory, IProofGateway__factory } from "../../typechain-types";
+import { answering, freshChain, tampered } from "./harness";
+
+const verifier = ILemmaVerifier__factory.createInterface();
+const gateway = IProofGateway__factory.createInterface();
+const call = { to: `0x${"5".repeat(40)}`, data: "0x" } as const;
+
+describe("a revert", () => {
+  it("becomes words", async () => {
+    const provider = await freshChain();
+    const cases: [string, string][] = [
+      [verifier.encodeErrorResult("LemmaInvalidProof"), "does not hold"],
+      [verifier.encodeErrorResult("LemmaWrongProofLength", [5]), "5 bytes"],
+      [verifier.encodeErrorResult("LemmaWrongOutputCount", [2, 3]), "2 output values, not 3"],
+      [verifier.encodeErrorResult("LemmaOutputOutOfRange", [1, -9]), "value 1 is outside"],
+      [verifier.encodeErrorResult("LemmaPrecompileFailed", [8]), "precompile 8 failed"],
+      [
+        gateway.encodeErrorResult("GatewayProgramStopped", [`0x${"7".repeat(64)}`]),
+        "has stopped the key 0x77",
+      ],
+      [gateway.encodeErrorResult("Error", ["no\u001b[2J"]), 'reverted with "no\\u001b[2J"'],
+      [gateway.encodeErrorResult("Panic", [0x12]), "divided by zero"],
+      ["0x12345678", "the error 0x12345678"],
+      ["0x", "gave no reason"],
+    ];
+    for (const [data, words] of cases) {
+      await provider.send("hardhat_setCode", [call.to, answering(data, "fd").deployedBytecode]);
+      const outcome = await withConnection({ name: "local", provider }, (connection) =>
+        simulate(connection, call),
+      );
+      expect(outcome).to.have.property("refusal").that.includes(words);
+    }
+  });
+
+  it("is not what a failing node is taken for", async () => {
+    const provider = tampered(await freshChain(), { eth_call: () => Promise.reject(new Error("busy")) });
+    const simulating = withConnection({ name: "local", provider }, (connection) =>
+      simulate(connection, call),
+    );
+    await expect(simulating).to.be.rejectedWith('"local" failed: "busy"');
+  });
+
+  it("is known for every error that the contracts declare", () => {
+    for (const [abi, contract] of [
+      [VERIFIER_ABI, verifier],
+      [GATEWAY_ABI, gateway],
+    ] as const) {
+      const signatures = ({ fragments }: Interface, type: string) =>
+        fragments.filter((each) => each.type === type).map((each) => each.format());
+      const ours = new Interface(abi);
+      expect(signatures(ours, "error")).to.have.members(signatures(contract, "error"));
+      expect(signatures(contract, "function")).to.include.members(signatures(ours, "function"));
+    }
+  });
+});
