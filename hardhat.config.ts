@@ -1,11 +1,13 @@
 import "@nomicfoundation/hardhat-toolbox";
-import type { HardhatUserConfig } from "hardhat/config";
+import { type HardhatUserConfig, vars } from "hardhat/config";
 import "./scripts/example-contracts";
 import { SOLC_VERSION } from "./scripts/offline-solc";
+import { networks } from "./src/chain/networks";
 import "./tasks";
 
 const config: HardhatUserConfig = {
   solidity: SOLC_VERSION,
+  networks: networks(vars),
   lemma: {
     programs: {
       mnist: { model: "examples/mnist/model.onnx", range: [0, 1] },

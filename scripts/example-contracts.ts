@@ -19,7 +19,9 @@ subtask(TASK_COMPILE_SOLIDITY_GET_SOURCE_PATHS, async (args, { config }, runSupe
   return [...((await runSuper(args)) as string[]), ...contracts];
 });
 
-subtask(TASK_COMPILE_SOLIDITY_READ_FILE, async (args, _, runSuper): Promise<string> => {
+subtask(TASK_COMPILE_SOLIDITY_READ_FILE, async (args, { config }, runSuper): Promise<string> => {
   const source = (await runSuper(args)) as string;
+  // The tests' own projects share these tasks.
+  if (config.paths.root !== path.dirname(__dirname)) return source;
   return source.replaceAll('from "hardhat-lemma/contracts/', 'from "contracts/');
 });

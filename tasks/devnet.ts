@@ -5,6 +5,7 @@ import { resolveConfig } from "hardhat/internal/core/config/config-resolution";
 import { createProvider } from "hardhat/internal/core/providers/construction";
 import { JsonRpcHandler } from "hardhat/internal/hardhat-network/jsonrpc/handler";
 import { HARDHAT_NETWORK_NAME } from "hardhat/plugins";
+import type { HardhatRuntimeEnvironment } from "hardhat/types";
 import { DEVNETS } from "../src/chain/chains";
 import { DEPLOYER, DEPLOYER_CODE } from "../src/chain/deployer";
 import { LemmaError, messageOf } from "../src/support/errors";
@@ -25,7 +26,7 @@ export async function perform(project: Project, { port = FIRST_PORT }: DevnetOpt
   const networks: DevnetResult["networks"] = {};
   try {
     for (const [name, { chainId }] of Object.entries(DEVNETS)) {
-      const server = await serve(project, chainId, port && port + servers.length);
+      const server = await serveChain(project.hre, chainId, port && port + servers.length);
       servers.push(server);
       networks[name] = { chainId, url: `http://${HOST}:${(server.address() as AddressInfo).port}` };
     }
@@ -45,7 +46,11 @@ export function describe({ networks }: DevnetResult): string[] {
   ];
 }
 
-async function serve({ hre }: Project, chainId: number, port: number): Promise<http.Server> {
+export async function serveChain(
+  hre: HardhatRuntimeEnvironment,
+  chainId: number,
+  port: number,
+): Promise<http.Server> {
   // Not the project's own settings: those may fork a live chain, or hold keys that anyone could then use.
   const config = resolveConfig(hre.config.paths.configFile, { networks: { hardhat: { chainId } } });
   const provider = await createProvider(config, HARDHAT_NETWORK_NAME);

@@ -2,7 +2,7 @@ import fs from "node:fs/promises";
 import { constraintCount } from "../src/circuit/constraint-system";
 import type { TensorSpec } from "../src/circuit/signature";
 import { type Side, visibilityOf } from "../src/circuit/statement";
-import { estimateVerifyGas } from "../src/groth16/solidity/gas";
+import { estimateBatchGas, estimateVerifyGas } from "../src/groth16/solidity/gas";
 import { attached } from "../src/receipt/imported";
 import { constraintsOf } from "../src/receipt/imported-run";
 import { checkedProvingKey, type Key } from "../src/receipt/key";
@@ -14,6 +14,8 @@ import { findKey, optionalInput } from "./keys";
 import type { Project } from "./project";
 import { resolveTarget } from "./target";
 import { fields, shown, table } from "./terminal/format";
+
+const BATCH = 16;
 
 export async function perform(project: Project, options: ProgramOptions): Promise<InspectResult> {
   const target = await resolveTarget(project, options);
@@ -32,7 +34,7 @@ export async function perform(project: Project, options: ProgramOptions): Promis
 }
 
 export function describe(result: InspectResult): string[] {
-  const { program, id, curve, inputs, outputs, layers, constraints, keyBytes, verifyGas } = result;
+  const { program, id, curve, inputs, outputs, layers, constraints, keyBytes, verifyGas, batchGas } = result;
   const edge = (
     role: string,
     { name, type, shape, fractionBits, min, max, visibility }: TensorSummary,
@@ -60,7 +62,7 @@ export function describe(result: InspectResult): string[] {
       constraints,
       "proving key":
         keyBytes === undefined ? "none" : `${id === undefined ? "about " : ""}${megabytes(keyBytes)}`,
-      "gas to verify": `about ${verifyGas.toLocaleString("en-US")}`,
+      "gas to verify": `about ${verifyGas.toLocaleString("en-US")}, or ${batchGas.toLocaleString("en-US")} each in a batch of ${BATCH}`,
     }),
   ];
 }
@@ -94,6 +96,7 @@ function summarise({
     weights: signature.weights ? "private" : "fixed",
     layers,
     verifyGas: estimateVerifyGas(curve, signature),
+    batchGas: Math.ceil(estimateBatchGas(curve, signature, BATCH) / BATCH),
   };
 }
 

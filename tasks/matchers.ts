@@ -48,7 +48,7 @@ interface Verdict {
 
 const REFUSALS = ["OutOfRangeError", "UnsatisfiedError"];
 
-use(({ Assertion }, { flag }) => {
+use(({ Assertion }, utils) => {
   function add<Args extends unknown[]>(
     name: string,
     noun: string,
@@ -56,15 +56,18 @@ use(({ Assertion }, { flag }) => {
   ): void {
     Assertion.addMethod(name, function (this: Chai.AssertionStatic, ...args: Args) {
       // A copy, since a later link of the chain may change the flags before the verdict is in.
-      const assertion = new Assertion(undefined, flag(this, "message") as string) as unknown as typeof this;
-      flag(assertion, "negate", flag(this, "negate") === true);
+      const assertion = new Assertion(
+        undefined,
+        utils.flag(this, "message") as string,
+      ) as unknown as typeof this;
+      utils.flag(assertion, "negate", utils.flag(this, "negate") === true);
       const conclude = ({ holds, claim, found }: Verdict): void => {
         const [failure, negated] = ["to", "not to"].map(
           (to) => `expected ${noun} ${to} ${claim}, but ${found}`,
         );
         assertion.assert(holds, failure, negated, undefined, undefined, false);
       };
-      const verdict = judge(flag(this, "object"), ...args);
+      const verdict = judge(utils.flag(this, "object"), ...args);
       // Where the verdict is at hand it is thrown at once, so that a forgotten `await` hides nothing.
       return isPromise(verdict) ? verdict.then(conclude) : Promise.resolve(conclude(verdict));
     });

@@ -1,92 +1,171 @@
-import { type Connection, transact, withConnection } from "../src/chain/connection";
-import { deployVerifier, findDeployment } from "../src/chain/deploy";
-import { type Claim, encodeVerify, simulateVerify } from "../src/chain/verifier-contract";
+import { type Connection, withConnection } from "../src/chain/connection";
+import { addressFor, findVerifiers, type Step } from "../src/chain/deploy";
+import { bindingOf, findGateway } from "../src/chain/gateway";
+import { transact } from "../src/chain/transactions";
+import { type Batch, type Claim, planBatches, type Route } from "../src/chain/verifier-contract";
+import { verifierName } from "../src/groth16/solidity/names";
 import { claimOf } from "../src/receipt/check";
 import type { Key } from "../src/receipt/key";
 import { KeyStore } from "../src/receipt/key-store";
 import type { Hex } from "../src/receipt/names";
 import { InvalidReceiptError } from "../src/receipt/outputs";
 import { loadReceipt, type Receipt } from "../src/receipt/receipt";
-import { LemmaError, quote } from "../src/support/errors";
-import type { SubmitOptions, SubmitResult } from "./api";
+import { LemmaError, messageOf, quote } from "../src/support/errors";
+import type { SubmitOptions, SubmitResult, SubmittedTransaction } from "./api";
+import { planVerifier } from "./deploy";
+import { planBinding } from "./gateway";
 import { networkNamed } from "./networks";
 import type { Project } from "./project";
 import { fields, shownPath } from "./terminal/format";
-import { compileInMemory } from "./verifier-build";
-import { assertHasVerifier, verifierOf } from "./verifier-source";
+import { buildGateway, buildVerifierInMemory } from "./verifier-build";
 
 interface Submission {
+  /** Among the receipts that were given. */
+  readonly position: number;
   /** How messages name the receipt. */
   readonly label: string;
   readonly key: Key;
   readonly claim: Claim;
 }
 
-export async function perform(project: Project, { receipts }: SubmitOptions): Promise<SubmitResult> {
-  if (receipts.length === 0) throw new LemmaError("No receipt was given.", "Name at least one.");
-  const submissions: Submission[] = [];
-  for (const [index, source] of receipts.entries()) submissions.push(await prepare(project, source, index));
+/** A transaction that has been simulated. */
+interface Parcel {
+  readonly key: Key;
+  readonly route: Route;
+  readonly batch: Batch;
+  readonly positions: number[];
+}
 
-  const network = networkNamed(project, project.hre.network.name);
-  return withConnection(network, async (connection) => {
+export async function perform(project: Project, options: SubmitOptions): Promise<SubmitResult> {
+  const byKey = new Map<Hex, Submission[]>();
+  for (const [position, source] of (await sourcesOf(project, options)).entries()) {
+    const submission = await prepare(project, source, position);
+    byKey.set(submission.key.id, [...(byKey.get(submission.key.id) ?? []), submission]);
+  }
+
+  return withConnection(networkNamed(project, project.hre.network.name), async (connection) => {
     // All are simulated before any is sent, so that one bad receipt costs no gas.
-    const accepted = [];
-    for (const { label, key, claim } of submissions) {
-      const verifier = await verifierAddress(project, connection, key);
-      const refusal = await simulateVerify(connection, verifier, claim);
-      if (refusal !== undefined) throw refused(label, `the verifier at ${verifier} refuses it: ${refusal}`);
-      accepted.push({ key, verifier, data: encodeVerify(claim) });
+    const parcels: Parcel[] = [];
+    for (const submissions of byKey.values()) {
+      const route = await routeFor(project, connection, submissions[0].key, options.save === true);
+      parcels.push(...(await parcelsOf(connection, route, submissions)));
     }
-
-    const transactions: SubmitResult["transactions"] = [];
-    for (const { key, verifier, data } of accepted) {
-      const mined = await transact(connection, { to: verifier, data }, project.reporter);
-      const [txHash, gasUsed] = [mined.transactionHash, Number(mined.gasUsed)];
-      transactions.push({ program: key.program, id: key.id, verifier, txHash, gasUsed });
-    }
+    const transactions = await send(project, connection, parcels);
+    const claimIds: Hex[] = [];
+    for (const { batch, positions } of parcels)
+      batch.claimIds.forEach((id, i) => (claimIds[positions[i]] = id));
     return {
-      network: network.name,
+      network: connection.network.name,
       txHash: transactions[transactions.length - 1].txHash,
       gasUsed: transactions.reduce((total, { gasUsed }) => total + gasUsed, 0),
       transactions,
+      ...(options.save && { claimIds }),
     };
   });
 }
 
-export function describe({ network, transactions }: SubmitResult): string[] {
-  return transactions.flatMap(({ program, id, verifier, txHash, gasUsed }, index) => [
+export function describe({ network, transactions, claimIds }: SubmitResult): string[] {
+  return transactions.flatMap(({ program, id, verifier, gateway, receipts, txHash, gasUsed }, index) => [
     ...(index > 0 ? [""] : []),
-    ...fields({ program, id, seal: "groth16", network, verifier, transaction: txHash, "gas used": gasUsed }),
+    ...fields({
+      ...{ program, id, seal: "groth16", network, verifier, gateway },
+      receipts: receipts.length,
+      transaction: txHash,
+      "gas used": gasUsed,
+      ...(claimIds && Object.fromEntries(receipts.map((at) => [`claim ${at + 1}`, claimIds[at]]))),
+    }),
   ]);
 }
 
-async function prepare({ config }: Project, source: string | Receipt, index: number): Promise<Submission> {
-  const label = typeof source === "string" ? `The receipt ${quote(source)}` : `Receipt ${index + 1}`;
+async function sourcesOf(project: Project, options: SubmitOptions): Promise<readonly (string | Receipt)[]> {
+  if ("proof" in options) return [await (await import("./foreign")).receiptOfProof(project, options)];
+  if (options.receipts.length === 0) throw new LemmaError("No receipt was given.", "Name at least one.");
+  return options.receipts;
+}
+
+async function prepare({ config }: Project, source: string | Receipt, position: number): Promise<Submission> {
+  const label = typeof source === "string" ? `The receipt ${quote(source)}` : `Receipt ${position + 1}`;
   const receipt = await loadReceipt(source);
   const key = await new KeyStore(config.keys).open(receipt.program, receipt.id);
-  assertHasVerifier({ key });
   try {
-    return { label, key, claim: claimOf(key, receipt) };
+    return { position, label, key, claim: claimOf(key, receipt) };
   } catch (error) {
     throw error instanceof InvalidReceiptError ? refused(label, error.reason) : error;
   }
 }
 
 /** A receipt must not be able to make its reader pay for a deployment, so only a throwaway chain gets one. */
-async function verifierAddress(project: Project, connection: Connection, key: Key): Promise<Hex> {
-  const { reporter } = project;
+async function routeFor(project: Project, connection: Connection, key: Key, save: boolean): Promise<Route> {
   const { name, recordsFolder } = connection.network;
-  const verifier = verifierOf(key);
-  const record = await findDeployment(connection, verifier);
-  if (record !== undefined) return record.address;
+  const { id } = key;
+  const gateway = save ? (await findGateway(connection))?.address : undefined;
+  const verifier = save
+    ? gateway && (await bindingOf(connection, gateway, id)).verifier
+    : (await findVerifiers(connection, verifierName(key.program), id)).at(0)?.address;
+  if (verifier !== undefined) return { id, verifier, gateway };
   if (recordsFolder !== undefined) {
     throw new LemmaError(
-      `The verifier of the key ${key.id} is not deployed on ${quote(name)}.`,
-      `Run: hardhat lemma deploy ${shownPath(key.folder)} --networks ${name}`,
+      `The verifier of the key ${id} is not ${save ? "registered with a gateway" : "deployed"} on ${quote(name)}.`,
+      `Run: hardhat lemma ${save ? "gateway" : "deploy"} ${shownPath(key.folder)} --networks ${name}`,
     );
   }
-  reporter.note(`${verifier.contract} is not on the in-process network: deploying it.`);
-  return deployVerifier(connection, verifier, { compile: () => compileInMemory(project, key), reporter });
+
+  const contract = await buildVerifierInMemory(project, key);
+  project.reporter.note(`${contract.name} is not on the in-process network: deploying it.`);
+  const { steps, ...route }: Omit<Route, "id"> & { steps: Step[] } = save
+    ? await planBinding(
+        project,
+        connection,
+        { key, verifier: contract, gateway: await buildGateway(project) },
+        {},
+      )
+    : { verifier: addressFor(contract), steps: [await planVerifier(connection, key, contract, {})] };
+  for (const step of steps) await step.run(project.reporter);
+  return { id, ...route };
+}
+
+async function parcelsOf(connection: Connection, route: Route, submissions: Submission[]): Promise<Parcel[]> {
+  const claims = submissions.map(({ claim }) => claim);
+  const batches = await planBatches(connection, route, claims);
+  if ("refusal" in batches) {
+    const judge = route.gateway ? `the gateway at ${route.gateway}` : `the verifier at ${route.verifier}`;
+    throw refused(submissions[batches.index].label, `${judge} refuses it: ${batches.refusal}`);
+  }
+  const [{ key }] = submissions;
+  return batches.map((batch) => ({
+    key,
+    route,
+    batch,
+    positions: batch.indexes.map((i) => submissions[i].position),
+  }));
+}
+
+async function send(
+  { reporter }: Project,
+  connection: Connection,
+  parcels: Parcel[],
+): Promise<SubmittedTransaction[]> {
+  const transactions: SubmittedTransaction[] = [];
+  for (const { key, route, batch, positions } of parcels) {
+    const purpose = `verify ${positions.length === 1 ? "a proof" : `${positions.length} proofs`}`;
+    const mined = await transact(connection, { ...batch, purpose }, reporter).catch((error: unknown) => {
+      if (transactions.length === 0) throw error;
+      const done = transactions.flatMap(({ receipts }) => receipts.map((position) => position + 1));
+      throw new LemmaError(
+        `Receipts ${done.join(", ")} went through, and then: ${messageOf(error)}`,
+        "Submit only the others again.",
+        { cause: error },
+      );
+    });
+    const { verifier, gateway } = route;
+    transactions.push({
+      ...{ program: key.program, id: key.id, verifier, ...(gateway && { gateway }) },
+      receipts: positions,
+      txHash: mined.transactionHash,
+      gasUsed: Number(mined.gasUsed),
+    });
+  }
+  return transactions;
 }
 
 function refused(label: string, reason: string): LemmaError {

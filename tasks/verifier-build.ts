@@ -1,4 +1,4 @@
-// Compiles a key's verifier with the user's own compiler and settings.
+// Compiles a key's verifier, and the gateway, with the user's own compiler and settings.
 
 import path from "node:path";
 import {
@@ -8,43 +8,63 @@ import {
   TASK_COMPILE_SOLIDITY_RUN_SOLCJS,
 } from "hardhat/builtin-tasks/task-names";
 import type { CompilerOutput, HardhatRuntimeEnvironment, SolcBuild, SolcConfig } from "hardhat/types";
-import type { Artifact } from "../src/chain/deploy";
-import { OLDEST_SOLC } from "../src/groth16/solidity/template";
+import { type Artifact, asRecorded, type Contract } from "../src/chain/deploy";
+import { GATEWAY } from "../src/chain/gateway";
+import { type Compiler, recordsOnAnyNetwork } from "../src/chain/records";
+import { verifierName } from "../src/groth16/solidity/names";
+import { GENERATED_NOTICE, OLDEST_SOLC } from "../src/groth16/solidity/template";
 import type { Key } from "../src/receipt/key";
 import { LemmaError, messageOf, quote } from "../src/support/errors";
 import type { Project } from "./project";
 import { divertingStdout } from "./terminal/streams";
-import { sourceOf, verifierOf, writeVerifier } from "./verifier-source";
+import { sourceOf, writeGenerated, writeVerifier } from "./verifier-source";
 
 type SolcOutput = CompilerOutput & { errors?: { severity: string; message: string }[] };
 
-/** For a lasting deployment, whose source and build a block explorer will ask for. */
-export async function compileInProject(project: Project, key: Key): Promise<Artifact> {
-  const { hre, reporter } = project;
-  const file = await writeVerifier(project, key);
-  const sourceName = path.relative(hre.config.paths.root, file).split(path.sep).join("/");
-  if (!Object.hasOwn(hre.config.solidity.overrides, sourceName)) newestCompiler(hre);
-  reporter.note("Compiling the project's contracts.");
-  try {
-    await divertingStdout(() => hre.run(TASK_COMPILE, { quiet: true }));
-    return await hre.artifacts.readArtifact(`${sourceName}:${verifierOf(key).contract}`);
-  } catch (error) {
-    throw new LemmaError(
-      `The project's contracts do not compile: ${quote(messageOf(error))}.`,
-      "Run `hardhat compile`, and mend what it reports.",
-      { cause: error },
-    );
-  }
+const GATEWAY_SOURCE = `hardhat-lemma/contracts/${GATEWAY}.sol`;
+
+export interface Built extends Contract {
+  /** As solc names it: its source, a colon and its name. */
+  readonly qualifiedName: string;
 }
 
-/** For a key that a receipt chose. It may be a retired one, so it must not replace the project's verifier. */
-export async function compileInMemory({ hre }: Project, key: Key): Promise<Artifact> {
-  const compiler = newestCompiler(hre);
-  const { contract } = verifierOf(key);
+/** For a lasting deployment, whose source and build a block explorer will ask for. */
+export async function buildVerifier(project: Project, key: Key): Promise<Built> {
+  const sourceName = await compileWith(project, await writeVerifier(project, key));
+  const description = describeVerifier(key);
+  return readBuilt(project, `${sourceName}:${description.name}`, description);
+}
+
+export async function buildGateway(project: Project): Promise<Built> {
+  const stub = `// SPDX-License-Identifier: MIT
+${GENERATED_NOTICE}. Do not edit.
+pragma solidity ^${OLDEST_SOLC};
+
+// Hardhat compiles a package's contract only if the project imports it.
+// solhint-disable-next-line no-unused-import
+import {${GATEWAY}} from "${GATEWAY_SOURCE}";
+`;
+  await compileWith(project, await writeGenerated(project, "Gateway", stub));
+  const inPackage = `${GATEWAY_SOURCE}:${GATEWAY}`;
+  // In Lemma's own repository it is one of the project's contracts.
+  const isInPackage = await project.hre.artifacts.artifactExists(inPackage);
+  const name = isInPackage ? inPackage : `contracts/${GATEWAY}.sol:${GATEWAY}`;
+  return readBuilt(project, name, { name: GATEWAY, role: { role: "gateway" }, args: [] });
+}
+
+/** For a key that a receipt or a record chose. It may be a retired one, so it must not replace the project's verifier. */
+export async function buildVerifierInMemory(
+  { hre }: Project,
+  key: Key,
+  compiler: Compiler = compilerOf(newestCompiler(hre)),
+): Promise<Built> {
+  const description = describeVerifier(key);
+  const contract = description.name;
+  const outputSelection = { "*": { "*": ["abi", "evm.bytecode.object", "evm.deployedBytecode.object"] } };
   const input = {
     language: "Solidity",
     sources: { [contract]: { content: await sourceOf(key) } },
-    settings: compiler.settings as object,
+    settings: { ...compiler.settings, outputSelection },
   };
   try {
     const { contracts, errors } = await divertingStdout(() => runSolc(hre, compiler.version, input));
@@ -52,6 +72,9 @@ export async function compileInMemory({ hre }: Project, key: Key): Promise<Artif
     if (failure !== undefined) throw new Error(failure.message);
     const built = contracts[contract][contract];
     return {
+      ...description,
+      qualifiedName: `${contract}:${contract}`,
+      compiler,
       abi: built.abi as unknown[],
       bytecode: `0x${built.evm.bytecode.object}`,
       deployedBytecode: `0x${built.evm.deployedBytecode.object}`,
@@ -63,6 +86,51 @@ export async function compileInMemory({ hre }: Project, key: Key): Promise<Artif
       { cause: error },
     );
   }
+}
+
+function describeVerifier({ program, id, setup }: Key): Omit<Contract, keyof Artifact> {
+  const role = { role: "verifier", program, programId: id, seal: "groth16", setup } as const;
+  return { name: verifierName(program), role, args: [] };
+}
+
+/** Compiles the project, and returns the source name of one of its files. */
+async function compileWith({ hre, reporter }: Project, file: string): Promise<string> {
+  const sourceName = path.relative(hre.config.paths.root, file).split(path.sep).join("/");
+  if (!Object.hasOwn(hre.config.solidity.overrides, sourceName)) newestCompiler(hre);
+  reporter.note("Compiling the project's contracts.");
+  try {
+    await divertingStdout(() => hre.run(TASK_COMPILE, { quiet: true }));
+    return sourceName;
+  } catch (error) {
+    throw new LemmaError(
+      `The project's contracts do not compile: ${quote(messageOf(error))}.`,
+      "Run `hardhat compile`, and mend what it reports.",
+      { cause: error },
+    );
+  }
+}
+
+async function readBuilt(
+  { hre, config }: Project,
+  qualifiedName: string,
+  description: Omit<Contract, keyof Artifact>,
+): Promise<Built> {
+  const { abi, bytecode, deployedBytecode } = await hre.artifacts.readArtifact(qualifiedName);
+  const build = await hre.artifacts.getBuildInfo(qualifiedName);
+  if (build === undefined)
+    throw new LemmaError(`${qualifiedName} has no build info.`, "Run `hardhat clean`.");
+  const compiler = compilerOf({ version: build.solcVersion, settings: build.input.settings });
+  const contract = { ...description, abi, bytecode, deployedBytecode, compiler } as Contract;
+  return {
+    ...asRecorded(contract, await recordsOnAnyNetwork(config.deployments, contract.name)),
+    qualifiedName,
+  };
+}
+
+/** What solc is asked to print does not shape the code. */
+function compilerOf({ version, settings }: SolcConfig): Compiler {
+  const shaping = Object.entries(settings as object).filter(([name]) => name !== "outputSelection");
+  return { version, settings: Object.fromEntries(shaping) };
 }
 
 async function runSolc(

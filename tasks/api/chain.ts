@@ -5,7 +5,7 @@ import type { CommonOptions, ProgramOptions } from "./common";
 export interface ChainTasks {
   /** Deploys the program's verifier on each network that lacks it. */
   deploy(options: DeployOptions): Promise<DeployResult>;
-  /** Has each receipt checked in a transaction on the current network. */
+  /** Has receipts checked on the current network. Those of one key share a transaction. */
   submit(options: SubmitOptions): Promise<SubmitResult>;
   /** Deploys the gateway and the program's verifier, and registers one with the other. Or stops it. */
   gateway(options: GatewayOptions): Promise<GatewayResult>;
@@ -15,18 +15,40 @@ export interface ChainTasks {
   devnet(options: DevnetOptions): Promise<DevnetResult>;
 }
 
-export interface DeployOptions extends ProgramOptions {
+export interface RolloutOptions extends CommonOptions {
   /** Default: the current network. */
   networks?: readonly string[];
-  /** Deploy a key made by one party even to a chain that is not local or a known testnet. */
-  allowDevelopmentKey?: boolean;
+  /** Send nothing, and give the costs. */
+  dryRun?: boolean;
 }
 
-export interface SubmitOptions extends CommonOptions {
-  receipts: readonly (string | Receipt)[];
+export interface RolloutResult {
+  /** Only for a dry run. By network. */
+  costs?: Record<string, NetworkCost>;
 }
 
-export interface DeployResult {
+/** Amounts are decimal strings of wei. A rollup's fee for data is not in them, unless it is charged as gas. */
+export interface NetworkCost {
+  chainId: number;
+  /** What is still to be done there. */
+  steps: string[];
+  gas: number;
+  cost: string;
+  /** Whether the balance covers the cost and half again. */
+  funded: boolean;
+  /** This and the next are absent if there is nothing to send. */
+  from?: Hex;
+  balance?: string;
+}
+
+export interface DeployOptions extends ProgramOptions, RolloutOptions {
+  /** Deploy a key that one party may be able to forge with, even to a chain that is not local or a known testnet. */
+  allowOnePartyKey?: boolean;
+  /** Publish the source on each network's block explorer, through hardhat-verify. */
+  verify?: boolean;
+}
+
+export interface DeployResult extends RolloutResult {
   program: string;
   id: Hex;
   contract: string;
@@ -34,19 +56,48 @@ export interface DeployResult {
   addresses: Record<string, Hex>;
 }
 
+export interface GatewayOptions extends DeployOptions {
+  /** The owner of a new gateway. Default: the account that deploys it. */
+  owner?: string;
+  /** Stop the key for good, in place of registering it. */
+  stop?: boolean;
+}
+
+export interface GatewayResult extends RolloutResult {
+  program: string;
+  id: Hex;
+  /** The gateway's, by network. */
+  addresses: Record<string, Hex>;
+  /** The verifier that the key is bound to, by network. */
+  verifiers: Record<string, Hex>;
+}
+
+export type SubmitOptions = CommonOptions & {
+  /** Record the claims in the network's gateway. */
+  save?: boolean;
+} & ({ receipts: readonly (string | Receipt)[] } | { proof: string; key: string; public: string });
+
 export interface SubmitResult {
   network: string;
   /** Of the last transaction. */
   txHash: Hex;
   /** By all the transactions together. */
   gasUsed: number;
-  /** One for each receipt, in order. */
-  transactions: { program: string; id: Hex; verifier: Hex; txHash: Hex; gasUsed: number }[];
+  transactions: SubmittedTransaction[];
+  /** With `save`: the id of each receipt's claim, in order. */
+  claimIds?: Hex[];
 }
 
-export type GatewayOptions = DeployOptions;
-
-export type GatewayResult = DeployResult;
+export interface SubmittedTransaction {
+  program: string;
+  id: Hex;
+  verifier: Hex;
+  gateway?: Hex;
+  /** The positions of the receipts that it carried. */
+  receipts: number[];
+  txHash: Hex;
+  gasUsed: number;
+}
 
 export interface StatusOptions extends CommonOptions {
   /** Default: each network that has records. */
@@ -54,7 +105,19 @@ export interface StatusOptions extends CommonOptions {
 }
 
 export interface StatusResult {
+  /** Whether every entry's state is "ok". */
   ok: boolean;
+  entries: StatusEntry[];
+}
+
+export interface StatusEntry {
+  network: string;
+  /** This and the next are absent where the entry is about the network itself. */
+  contract?: string;
+  address?: Hex;
+  state: "ok" | "absent" | "no-key" | "other-code" | "stopped" | "outdated" | "pending" | "error";
+  /** Unless the state is "ok": the cause and the remedy. */
+  detail?: string;
 }
 
 export interface DevnetOptions extends CommonOptions {

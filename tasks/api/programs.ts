@@ -42,6 +42,8 @@ export interface InspectResult {
   keyBytes?: number;
   /** An estimate for one `verify` transaction. */
   verifyGas: number;
+  /** For each proof in a batch of 16. */
+  batchGas: number;
 }
 
 export interface TensorSummary {

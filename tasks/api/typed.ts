@@ -15,6 +15,7 @@ export type Tensor<Value> =
   readonly (Value | Tensor<Value>)[] | (ArrayBufferView & ArrayLike<Extract<Value, number | bigint>>);
 
 /** The intersection keeps the known names among an editor's suggestions. */
+// eslint-disable-next-line @typescript-eslint/no-redundant-type-constituents -- a project adds the names
 type ProgramName = Extract<keyof ProgramTypes, string> | (string & {});
 
 type PartOf<Name, Part extends string, Untyped> = Name extends keyof ProgramTypes

@@ -1,26 +1,74 @@
+import type { ConfigurableTaskDefinition } from "hardhat/types";
+import { LemmaError } from "../../src/support/errors";
+import type { DeployOptions, SubmitOptions } from "../api";
 import { define, type ProgramArguments, programOptions, SAMPLE, withProgram } from "./define";
 
 interface Arguments extends ProgramArguments {
   networks?: string;
-  allowDevelopmentKey: boolean;
+  dryRun: boolean;
+  verify: boolean;
+  allowOnePartyKey: boolean;
+  owner?: string;
+  stop: boolean;
   receipts: string[];
+  save: boolean;
+  key?: string;
+  public?: string;
   port?: string;
 }
 
-withProgram(
-  define("deploy", "Deploy a program's verifier, and record its address", (args: Arguments) => ({
-    ...programOptions(args),
-    networks: args.networks?.split(",").map((name) => name.trim()),
-    allowDevelopmentKey: args.allowDevelopmentKey,
-  })),
-  SAMPLE,
-)
-  .addOptionalParam("networks", "Networks to deploy to, as a,b (default: the current network)")
-  .addFlag("allowDevelopmentKey", "Deploy a key made by one party to a chain that may hold real value");
+function networksOf({ networks }: Arguments): string[] | undefined {
+  return networks?.split(",").map((name) => name.trim());
+}
 
-define("submit", "Have receipts checked on chain", ({ receipts }: Arguments) => ({
-  receipts,
-})).addVariadicPositionalParam("receipts", "The receipts' files");
+function deployOptions(args: Arguments): DeployOptions {
+  const { dryRun, verify, allowOnePartyKey } = args;
+  return { ...programOptions(args), networks: networksOf(args), dryRun, verify, allowOnePartyKey };
+}
+
+function deploying(task: ConfigurableTaskDefinition): ConfigurableTaskDefinition {
+  return withProgram(task, SAMPLE)
+    .addOptionalParam("networks", "Networks to deploy to, as a,b (default: the current network)")
+    .addFlag("dryRun", "Check each network and show the costs, but send nothing")
+    .addFlag("verify", "Publish the source on each network's block explorer, through hardhat-verify")
+    .addFlag("allowOnePartyKey", "Deploy a key that one party may forge with to a chain that may hold value");
+}
+
+function submitOptions({ receipts, save, key, public: signals }: Arguments): SubmitOptions {
+  if (key === undefined && signals === undefined) return { receipts, save };
+  if (key !== undefined && signals !== undefined && receipts.length === 1) {
+    return { proof: receipts[0], key, public: signals, save };
+  }
+  throw new LemmaError(
+    "Another tool's proof goes alone, with both --key and --public.",
+    "For receipts, leave out those flags.",
+  );
+}
+
+deploying(define("deploy", "Deploy a program's verifier, and record its address", deployOptions));
+
+deploying(
+  define("gateway", "Deploy the gateway, and register a program's verifier", (args: Arguments) => ({
+    ...deployOptions(args),
+    owner: args.owner,
+    stop: args.stop,
+  })),
+)
+  .addOptionalParam("owner", "The owner of a new gateway (default: the account that deploys it)")
+  .addFlag("stop", "Stop the key for good, in place of registering it");
+
+define("submit", "Have receipts checked on chain", submitOptions)
+  .addVariadicPositionalParam(
+    "receipts",
+    "The receipts' files, or with --key and --public another tool's proof",
+  )
+  .addFlag("save", "Record the claims in the network's gateway")
+  .addOptionalParam("key", "The verifying key of another tool's proof")
+  .addOptionalParam("public", "The public signals of another tool's proof");
+
+define("status", "Compare the deployment records with the keys and the chains", (args: Arguments) => ({
+  networks: networksOf(args),
+})).addOptionalParam("networks", "Networks to check, as a,b (default: each that has records)");
 
 define("devnet", "Run three local chains until interrupted", ({ port }: Arguments) => ({
   port: port === undefined ? undefined : Number(port.trim() || NaN),

@@ -99,17 +99,17 @@ function templateFiles(
   { name, files }: Template,
   { sources = "contracts", tests = "test" }: Destination,
 ): Map<string, string | Buffer> {
-  const { join, relative } = path.posix;
+  const { posix } = path;
   const placed = files.map((file): [string, string | Buffer] => {
     const content = fs.readFileSync(examplePath(name, file));
     const [folder, ...rest] = file.split("/");
-    if (folder === "contracts") return [join(sources, ...rest), content];
-    if (folder !== "test") return [join(PROGRAMS, name, file), content];
+    if (folder === "contracts") return [posix.join(sources, ...rest), content];
+    if (folder !== "test") return [posix.join(PROGRAMS, name, file), content];
     // A test leaves its example's folder, so its imports from there must follow.
-    const home = relative(tests, join(PROGRAMS, name)).replace(/^(?!\.\.\/)/, "./");
-    return [join(tests, ...rest), content.toString().replaceAll('from "../', () => `from "${home}/`)];
+    const home = posix.relative(tests, posix.join(PROGRAMS, name)).replace(/^(?!\.\.\/)/, "./");
+    return [posix.join(tests, ...rest), content.toString().replaceAll('from "../', () => `from "${home}/`)];
   });
-  return new Map([...placed, [join(PROGRAMS, "steps.ts"), fs.readFileSync(examplePath("steps.ts"))]]);
+  return new Map([...placed, [posix.join(PROGRAMS, "steps.ts"), fs.readFileSync(examplePath("steps.ts"))]]);
 }
 
 function configEdits(

@@ -2,7 +2,6 @@ import { inspect } from "node:util";
 import { HardhatPluginError } from "hardhat/plugins";
 import type { HardhatRuntimeEnvironment } from "hardhat/types";
 import { LemmaError, messageOf } from "../../src/support/errors";
-import type { DevnetResult } from "../api";
 import { loadTask, type OptionsOf, perform, type ResultOf, type Task, type TaskName } from "../perform";
 import { oneLine, safeJson } from "./format";
 import { divertingStdout, print } from "./streams";
@@ -25,7 +24,7 @@ export async function runCommand<Name extends TaskName>(
   }
   const task: Task<Name> = await loadTask[name]();
   // Listening starts first, because whoever reads the output may send a signal at once.
-  const serving = "stop" in result ? interruption().then(() => (result as DevnetResult).stop()) : undefined;
+  const serving = "stop" in result ? interruption().then(() => result.stop()) : undefined;
   await print(process.stdout, json ? safeJson(result) : task.describe(result).join("\n"));
   await serving;
   const failure = task.failureOf?.(result);

@@ -138,14 +138,17 @@ describe("hre.lemma", () => {
     expect(fs.statSync(file).ino).to.equal(ino);
   });
 
-  it("proves on bls12-381, and says that it has no verifier", async () => {
-    const { lemma, tiny } = open({
+  it("proves on bls12-381, and verifies that on chain", async () => {
+    const { lemma, reporter, tiny } = open({
       lemma: { programs: { tiny: { model: "tiny.onnx", curve: "bls12-381" } } },
     });
-    await expect(lemma.deploy(tiny)).to.be.rejectedWith("no Solidity verifier for bls12-381");
-    expect(await lemma.inspect(tiny)).not.to.have.property("verifyGas");
     const { receipt } = await lemma.prove(tiny);
     expect(await lemma.verify({ receipt })).to.include({ valid: true });
+    const { verifyGas } = await lemma.inspect(tiny);
+    const { gasUsed } = await lemma.submit({ receipts: [receipt], reporter });
+    expect(gasUsed).to.be.within(0.97 * verifyGas!, verifyGas!);
+    const forged = { ...receipt, context: flipDigit(receipt.context, 0) };
+    await expect(lemma.submit({ receipts: [forged], reporter })).to.be.rejectedWith("does not hold");
   });
 
   it("submits to the verifier of each receipt's own key, and sends nothing if one is bad", async () => {

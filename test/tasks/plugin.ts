@@ -23,7 +23,7 @@ function build(): string {
     fs.symlinkSync(path.join(REPOSITORY, name), path.join(root, name), "junction");
   }
   const { options } = ts.convertCompilerOptionsFromJson(compilerOptions, REPOSITORY);
-  for (const folder of ["scripts", "src", "tasks"]) {
+  for (const folder of ["scripts", "src", "tasks", "typechain-types"]) {
     const names = fs.readdirSync(path.join(REPOSITORY, folder), { recursive: true, encoding: "utf8" });
     for (const name of names.filter((file) => /(?<!\.d)\.ts$/.test(file))) {
       const source = fs.readFileSync(path.join(REPOSITORY, folder, name), "utf8");

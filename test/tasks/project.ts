@@ -95,11 +95,14 @@ export class Project {
   }
 
   start(args: string[], nodeArgs: string[] = []): ChildProcess {
+    return this.node([...nodeArgs, require.resolve("hardhat/internal/cli/cli.js"), ...args]);
+  }
+
+  node(args: string[], variables: Record<string, string> = {}): ChildProcess {
     const inherited = Object.entries(process.env).filter(([name]) => !/^(HARDHAT|TS_NODE)_/.test(name));
-    const cli = require.resolve("hardhat/internal/cli/cli.js");
     // Under CI, Hardhat prints the stack trace of any error that reaches it.
-    const env = { ...Object.fromEntries(inherited), CI: "true", PLUGIN: builtPlugin() };
-    return spawn(process.execPath, [...nodeArgs, cli, ...args], { cwd: this.root, env });
+    const env = { ...Object.fromEntries(inherited), CI: "true", PLUGIN: builtPlugin(), ...variables };
+    return spawn(process.execPath, args, { cwd: this.root, env });
   }
 
   /** Runs `hardhat lemma` with these space-separated arguments. */

@@ -10,11 +10,11 @@ import { type Constant, FieldValue, type Integer, valueOf, wholeNumber } from ".
 /** What a circuit's `build` gets beside its inputs. */
 export interface Tools {
   /** A constant as a value, to call its methods. */
-  constant(value: Constant): Integer;
+  readonly constant: (value: Constant) => Integer;
   /** Of one to five values. On BN254 it equals circom's. */
-  poseidon(values: readonly (FieldValue | Constant)[]): FieldValue;
+  readonly poseidon: (values: readonly (FieldValue | Constant)[]) => FieldValue;
   /** The root of the tree that has this leaf at this index. Compare it with a root that you trust. */
-  merkleRoot(leaf: FieldValue, index: Integer, siblings: readonly FieldValue[]): FieldValue;
+  readonly merkleRoot: (leaf: FieldValue, index: Integer, siblings: readonly FieldValue[]) => FieldValue;
 }
 
 export interface MerkleTree {
