@@ -16,7 +16,9 @@ function measure(command, args, { env = {}, cwd } = {}) {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), "lemma-measure-"));
   const usage = path.join(folder, "usage");
   const timed = ["--format=%M %U %S", `--output=${usage}`, command, ...args];
-  const options = { cwd, env: { ...process.env, ...env }, encoding: "utf8", maxBuffer: 2 ** 28 };
+  // Where this is set, Node parses every root certificate at start-up, though nothing measured here uses TLS.
+  const environment = { ...process.env, NODE_EXTRA_CA_CERTS: undefined, ...env };
+  const options = { cwd, env: environment, encoding: "utf8", maxBuffer: 2 ** 28 };
   try {
     const start = performance.now();
     const { status, stdout, stderr, error } = spawnSync(GNU_TIME, timed, options);
