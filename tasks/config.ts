@@ -62,7 +62,7 @@ export function resolveConfig(userConfig: unknown, host: HostConfig): Config {
 
   const programs = new Map<string, ProgramSettings>();
   for (const [name, value] of Object.entries(objectAt("lemma.programs", lemma.programs ?? {}))) {
-    const issue = programNameSchema.safeParse(name).error?.issues[0];
+    const issue = programNameSchema.safeParse(name).error;
     if (issue) throw invalid("lemma.programs", `has the name ${quote(name)}`, `Rename it: ${issue.message}.`);
     const twin = [...programs.keys()].find((other) => namesClash(name, other));
     if (twin !== undefined) {

@@ -2,8 +2,8 @@
 // the header as JSON padded with spaces to a whole word, the five arrays, and the CRC-32 of all that.
 
 import { crc32 } from "node:zlib";
-import { z } from "zod";
 import { LemmaError, quote } from "../support/errors";
+import * as z from "../support/schema";
 import { type Circuit, Hint, STEP_WORDS } from "./circuit";
 import { bitLength } from "./field";
 
@@ -23,7 +23,7 @@ const headerSchema = z.strictObject({
   inputCount: count,
   coefficients: z.array(integer),
   labels: z.array(z.strictObject({ firstStep: count, text: z.string() })),
-  lengths: z.array(count).length(ARRAYS.length),
+  lengths: z.array(count).min(ARRAYS.length).max(ARRAYS.length),
 });
 
 /** The file's bytes, in chunks. Equal circuits give equal bytes. */
@@ -36,7 +36,7 @@ export function encodeCircuit(circuit: Circuit): Uint8Array[] {
     coefficients: circuit.coefficients.map(String),
     labels: [...circuit.labels],
     lengths: ARRAYS.map((name) => circuit[name].length),
-  } satisfies z.input<typeof headerSchema>);
+  } satisfies z.output<typeof headerSchema>);
   const header = Buffer.alloc(Math.ceil(Buffer.byteLength(json) / 4) * 4, " ");
   header.write(json);
   const prefix = Buffer.alloc(PREFIX_BYTES, MAGIC);

@@ -1,6 +1,6 @@
-import type { z } from "zod";
 import { LemmaError, messageOf, quote } from "../support/errors";
 import { readFile } from "../support/files";
+import type { Schema } from "../support/schema";
 
 const MAX_BYTES = 2 ** 26;
 
@@ -38,18 +38,14 @@ export async function readJson(
   );
 }
 
-interface Format<Schema extends z.ZodType> {
+interface Format<T> {
   readonly version: number;
-  readonly schema: Schema;
+  readonly schema: Schema<T>;
   readonly remedy: string;
 }
 
 /** Checks a stored document. `subject` starts each message, as in `The receipt "r.json"`. */
-export function parseDocument<Schema extends z.ZodType>(
-  json: unknown,
-  subject: string,
-  { version, schema, remedy }: Format<Schema>,
-): z.output<Schema> {
+export function parseDocument<T>(json: unknown, subject: string, { version, schema, remedy }: Format<T>): T {
   const found = (json as { version?: unknown } | null | undefined)?.version;
   if (typeof found === "number" && found > version) {
     throw new LemmaError(
@@ -57,15 +53,11 @@ export function parseDocument<Schema extends z.ZodType>(
       "Upgrade hardhat-lemma.",
     );
   }
-  const result = schema.safeParse(json, {
-    error: ({ input }) => (input === undefined ? "it is missing" : undefined),
-  });
+  const result = schema.safeParse(json);
   if (result.success) return result.data;
-  const [issue] = result.error.issues;
-  const place = issue.path.length > 0 ? ` at ${quote(issue.path.join("."))}` : "";
-  const detail =
-    issue.code === "unrecognized_keys" ? `it has an unknown field ${quote(issue.keys[0])}` : issue.message;
-  throw new LemmaError(`${subject} is malformed${place}: ${detail}.`, remedy);
+  const { path, message } = result.error;
+  const place = path.length > 0 ? ` at ${quote(path.join("."))}` : "";
+  throw new LemmaError(`${subject} is malformed${place}: ${message}.`, remedy);
 }
 
 export function formatJson(value: unknown): string {

@@ -1,8 +1,8 @@
 import path from "node:path";
-import { z } from "zod";
 import { CURVE_NAMES } from "../circuit/field";
 import type { TensorSpec } from "../circuit/signature";
 import { quote } from "../support/errors";
+import * as z from "../support/schema";
 import { formatJson, parseDocument, readJson } from "./json-file";
 import { bytes32Schema, integerSchema, programNameSchema } from "./names";
 
@@ -21,7 +21,7 @@ const tensor = z.strictObject({
   max: integerSchema,
   compared: z.enum(["float32", "float64"]).optional(),
   visibility: z.enum(["public", "committed"]).optional(),
-} satisfies Record<keyof TensorSpec, z.ZodType>);
+} satisfies Record<keyof TensorSpec, z.Schema<unknown>>);
 
 const tensors = z.array(tensor).readonly();
 
@@ -61,14 +61,14 @@ const fields = z.strictObject({
   program: programNameSchema,
   kind: z.string(),
   id: bytes32Schema,
-  createdAt: z.iso.datetime({ precision: 3 }),
+  createdAt: z.instant(),
   /** Who made the key: this project alone, a ceremony that Lemma ran, or another tool. */
   setup: z.enum(["development", "ceremony", "imported"]),
   ceremony: ceremony.optional(),
   /** Where the source was, from the project's root. It finds the key once the source is gone. */
   origin: z.string(),
   /** With private weights, `source` is empty here, and is kept with them. */
-  identity: z.strictObject({ source: z.string(), settings: z.record(z.string(), z.string()) }),
+  identity: z.strictObject({ source: z.string(), settings: z.record(z.string()) }),
   curve: z.enum(CURVE_NAMES),
   signature: z.strictObject({
     inputs: tensors,

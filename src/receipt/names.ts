@@ -1,6 +1,6 @@
 // A program's name and id come from receipts, which anyone can write, and become folder names.
 
-import { z } from "zod";
+import * as z from "../support/schema";
 
 export type Hex = `0x${string}`;
 
@@ -19,22 +19,11 @@ export const integerSchema = z
   .regex(/^-?\d{1,80}$/, "expected a decimal integer")
   .transform((text) => BigInt(text));
 
-/** An object with one entry for each tensor's name. z.record would drop the name "__proto__". */
-export function namedSchema<T>(entry: z.ZodType<T>): z.ZodType<Record<string, T>> {
-  const isObject = (json: unknown): boolean =>
-    typeof json === "object" && json !== null && !Array.isArray(json);
-  return z
-    .custom<object>(isObject, "expected an entry for each name")
-    .transform((named) => new Map<string, unknown>(Object.entries(named)))
-    .pipe(z.map(z.string(), entry))
-    .transform((named) => Object.fromEntries(named));
-}
-
 export function toBytes32(value: bigint): Hex {
   return `0x${value.toString(16).padStart(64, "0")}`;
 }
 
-function hexSchema(pattern: RegExp, message: string): z.ZodType<Hex, string> {
+function hexSchema(pattern: RegExp, message: string): z.Schema<Hex> {
   return z
     .string()
     .regex(pattern, message)

@@ -1,14 +1,14 @@
 // An opening: the values and salts behind commitments. It is a secret, so no message here quotes it.
 
-import { z } from "zod";
 import { commitmentOf, randomSalt, type Subject } from "../circuit/commitment";
 import { type Field, scalarField } from "../circuit/field";
 import { tensorsOf, type TensorSpec } from "../circuit/signature";
 import { committedSpecs, type Side, SIDES } from "../circuit/statement";
 import { LemmaError, quote } from "../support/errors";
+import * as z from "../support/schema";
 import { formatJson, parseDocument, readJson } from "./json-file";
 import type { Key } from "./key";
-import { bytes32Schema, type Hex, namedSchema, toBytes32 } from "./names";
+import { bytes32Schema, type Hex, toBytes32 } from "./names";
 import { fromOutputs, InvalidReceiptError, type Outputs, type OutputValue, toValue } from "./outputs";
 import { type Commitments, valuesSchema } from "./receipt";
 import { writeSecret } from "./secret-file";
@@ -27,9 +27,9 @@ export type Opening = Partial<Record<Side, Record<string, Opened>>>;
 /** What gives an opening its meaning. */
 type Terms = Pick<Key, "curve" | "signature">;
 
-const entries = namedSchema(
-  z.strictObject({ commitment: bytes32Schema, salt: bytes32Schema, values: valuesSchema }),
-).optional();
+const entries = z
+  .record(z.strictObject({ commitment: bytes32Schema, salt: bytes32Schema, values: valuesSchema }))
+  .optional();
 const schema = z.strictObject({ version: z.literal(VERSION), inputs: entries, outputs: entries });
 
 export async function loadOpening(file: string): Promise<Opening> {

@@ -1,8 +1,8 @@
-import { z } from "zod";
 import { quote } from "../support/errors";
 import { writeFile } from "../support/files";
+import * as z from "../support/schema";
 import { formatJson, parseDocument, readJson } from "./json-file";
-import { bytes32Schema, bytesSchema, type Hex, namedSchema, programNameSchema } from "./names";
+import { bytes32Schema, bytesSchema, type Hex, programNameSchema } from "./names";
 import type { Outputs, OutputValue } from "./outputs";
 
 export const RECEIPT_VERSION = 1;
@@ -34,15 +34,15 @@ export const valuesSchema = z.custom<OutputValue[]>(
     Array.from(json).every((value) => typeof value === "string" || Number.isFinite(value)),
   "expected a flat list of numbers",
 );
-const commitments = namedSchema(bytes32Schema).optional();
+const commitments = z.record(bytes32Schema).optional();
 
 // Strict, because a field that the seal does not bind would pass for proven.
 const schema = z.strictObject({
   version: z.literal(RECEIPT_VERSION),
   program: programNameSchema,
   id: bytes32Schema,
-  inputs: namedSchema(valuesSchema).optional(),
-  outputs: namedSchema(valuesSchema),
+  inputs: z.record(valuesSchema).optional(),
+  outputs: z.record(valuesSchema),
   commitments: z.strictObject({ inputs: commitments, outputs: commitments }).optional(),
   context: bytes32Schema,
   seal: z.strictObject({ type: z.literal("groth16"), proof: bytesSchema }),

@@ -2,11 +2,11 @@
 
 import { existsSync } from "node:fs";
 import path from "node:path";
-import { z } from "zod";
 import { commitmentOf, randomSalt } from "../circuit/commitment";
 import { scalarField } from "../circuit/field";
 import { weightsSubject } from "../circuit/statement";
 import { LemmaError, quote } from "../support/errors";
+import * as z from "../support/schema";
 import { parseDocument, readJson } from "./json-file";
 import { damaged, type Key } from "./key";
 import { bytes32Schema, type Hex, integerSchema, toBytes32 } from "./names";
@@ -31,7 +31,7 @@ export function commitToWeights(compiled: CompiledProgram): { commitment: Hex; t
   const [salt, values] = [randomSalt(field), weights?.values ?? []];
   const commitment = commitmentOf(field, weightsSubject(signature.weights), values, salt);
   if (commitment === undefined) throw new RangeError("The weights do not fit their signature");
-  const stored: z.input<typeof schema> = {
+  const stored = {
     version: VERSION,
     source: identity.source,
     salt: toBytes32(salt),
