@@ -7,7 +7,8 @@ import { withZkey } from "../groth16/formats/zkey-reader";
 import { parseBelow } from "../groth16/integers";
 import type { Proof, VerifyingKey } from "../groth16/types";
 import { verify } from "../groth16/verify";
-import { curveOf, parseVerifyingKey, verifyingKeyIn } from "../groth16/verifying-key";
+import { curveOf } from "../groth16/key-coordinates";
+import { parseVerifyingKey, verifyingKeyIn } from "../groth16/verifying-key";
 import { LemmaError, quote } from "../support/errors";
 import { readJson } from "./json-file";
 

@@ -10,7 +10,7 @@ import type { Signature } from "../circuit/signature";
 import { chunksOf, hashFile } from "../groth16/large-file";
 import { encodeProof } from "../groth16/seal";
 import type { Proof, VerifyingKey } from "../groth16/types";
-import { curveOf } from "../groth16/verifying-key";
+import { curveOf } from "../groth16/key-coordinates";
 import { LemmaError, messageOf, quote } from "../support/errors";
 import { writeFile } from "../support/files";
 import { parseContext } from "./context";

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import fs from "node:fs/promises";
 import path from "node:path";
 import type { VerifyingKey } from "../groth16/types";
-import { parseVerifyingKey } from "../groth16/verifying-key";
+import { checkVerifyingKey } from "../groth16/verify";
 import { LemmaError, messageOf, quote } from "../support/errors";
 import type { Reporter } from "../support/reporter";
 import { type Contents, contentsOf } from "./contents";
@@ -90,7 +90,7 @@ export class KeyStore {
     const manifest: Manifest = {
       version: MANIFEST_VERSION,
       ...description,
-      id: keyId(description, parseVerifyingKey(verifyingKey)),
+      id: keyId(description, await checkVerifyingKey(verifyingKey)),
       createdAt: await this.#nextTime(description.program),
       ...made,
     };

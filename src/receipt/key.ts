@@ -5,9 +5,10 @@ import path from "node:path";
 import type { Circuit } from "../circuit/circuit";
 import { decodeCircuit } from "../circuit/file";
 import type { TensorSpec } from "../circuit/signature";
+import { curveOf } from "../groth16/key-coordinates";
 import { hashFile } from "../groth16/large-file";
 import type { VerifyingKey } from "../groth16/types";
-import { curveOf, parseVerifyingKey } from "../groth16/verifying-key";
+import { checkVerifyingKey } from "../groth16/verify";
 import { LemmaError, messageOf, quote } from "../support/errors";
 import { readFile } from "../support/files";
 import { readJson } from "./json-file";
@@ -67,7 +68,7 @@ export async function openKey(folder: string): Promise<Key> {
   const json = await readJson(path.join(folder, VERIFYING_KEY_FILE), "verifying key");
   let verifyingKey: VerifyingKey;
   try {
-    verifyingKey = parseVerifyingKey(json);
+    verifyingKey = await checkVerifyingKey(json);
   } catch (error) {
     throw damaged(folder, `${VERIFYING_KEY_FILE} is not a sound verifying key`, error);
   }

@@ -1,14 +1,24 @@
 import { expect } from "chai";
 import { CURVE_NAMES } from "../../src/circuit/field";
-import { prove, verify, type Proof, type VerifyingKey } from "../../src/groth16";
+import * as groth16 from "../../src/groth16";
+import type { Proof, VerifyingKey } from "../../src/groth16";
 import { CURVES } from "../../src/groth16/curves";
 import { g1Json, g2Json } from "../../src/groth16/formats/points";
-import { pairingOf, parseG2 } from "../../src/groth16/pairing";
+import { pairingOf, parseG1, parseG2 } from "../../src/groth16/pairing";
 import { decodeProof, encodeProof } from "../../src/groth16/seal";
+import { checkVerifyingKey } from "../../src/groth16/verify";
 import { exampleFiles } from "./helpers/files";
+import { outsideG1, outsideG2 } from "./helpers/points";
+import { ALL_PROVERS, withProver } from "./helpers/provers";
+import { snarkjs, stopSnarkjs } from "./helpers/snarkjs";
 
-for (const name of CURVE_NAMES) {
-  describe(`verify on ${name}`, () => {
+const cases = CURVE_NAMES.flatMap((name) => ALL_PROVERS.map((prover) => [name, prover] as const));
+
+after(stopSnarkjs);
+
+for (const [name, prover] of cases) {
+  describe(`verify on ${name}, as ${prover} does it`, () => {
+    const verify: typeof groth16.verify = (...given) => withProver(prover, () => groth16.verify(...given));
     const curve = CURVES[name];
     let key: VerifyingKey;
     let proof: Proof;
@@ -16,7 +26,7 @@ for (const name of CURVE_NAMES) {
     before(async () => {
       const files = await exampleFiles(name, 8);
       key = files.key;
-      ({ proof, publicSignals: signals } = await prove(files.zkey, files.wtns));
+      ({ proof, publicSignals: signals } = await groth16.prove(files.zkey, files.wtns));
     });
 
     it("accepts signals as strings or integers, and a proof that went through the EVM's encoding", async () => {
@@ -58,15 +68,44 @@ for (const name of CURVE_NAMES) {
       }
     });
 
-    it("rejects a key whose point is on the twist but outside the group", async () => {
-      const { Fp2 } = pairingOf(curve).fields;
-      const [c0, c1] = curve.b[2];
-      const squareAt = (x: bigint) => Fp2.add({ c0: x ** 3n, c1: 0n }, { c0, c1 });
-      const isSquare = (x: bigint) => Fp2.eql(Fp2.pow(squareAt(x), (Fp2.ORDER - 1n) / 2n), Fp2.ONE);
-      const x = [1n, 2n, 3n, 4n, 5n].find(isSquare)!;
-      const y = Fp2.sqrt(squareAt(x));
-      const outside = { ...key, vk_beta_2: g2Json([x, 0n, y.c0, y.c1]) };
-      await expect(verify(outside, signals, proof)).to.be.rejectedWith("not a point of its group");
+    it("agrees with snarkjs on a proof, on its re-randomised twin, and on half of that", async () => {
+      const [a, b] = [parseG1(curve, proof.pi_a)!.negate(), parseG2(curve, proof.pi_b)!.negate()];
+      const half = { ...proof, pi_a: g1Json([a.x, a.y]) };
+      const twin = { ...half, pi_b: g2Json([b.x.c0, b.x.c1, b.y.c0, b.y.c1]) };
+      for (const check of [verify, snarkjs.groth16.verify]) {
+        const verdicts = [];
+        for (const each of [proof, twin, half]) verdicts.push(await check(key, signals, each));
+        expect(verdicts).to.deep.equal([true, true, false]);
+      }
+    });
+
+    it("rejects a key, and refuses a proof, whose point is on the twist but outside the group", async () => {
+      const outside = g2Json(outsideG2(curve));
+      for (const field of ["vk_beta_2", "vk_gamma_2", "vk_delta_2"]) {
+        await expect(verify({ ...key, [field]: outside }, signals, proof)).to.be.rejectedWith(
+          `"${field}" is not a point of its group`,
+        );
+      }
+      expect(await verify(key, signals, { ...proof, pi_b: outside })).to.equal(false);
+    });
+
+    if (name === "bls12-381") {
+      // Such a point pairs as the honest one does, so only the check of its group stops it.
+      it("takes no point of G1 that was moved by one of small order", async () => {
+        const moved = (json: unknown) => g1Json(outsideG1(parseG1(curve, json)!));
+        for (const field of ["pi_a", "pi_c"] as const)
+          expect(await verify(key, signals, { ...proof, [field]: moved(proof[field]) })).to.equal(false);
+        const changed = { ...key, IC: key.IC.with(1, moved(key.IC[1])) };
+        await expect(verify(changed, signals, proof)).to.be.rejectedWith(
+          '"IC[1]" is not a point of its group',
+        );
+      });
+    }
+
+    it("lets nothing change a key after its check", async () => {
+      const checked = await checkVerifyingKey(key);
+      expect(await verify(checked, signals, proof)).to.equal(true);
+      expect(() => (checked.vk_delta_2[0][0] = "1")).to.throw(TypeError);
     });
 
     it("rejects a key that lets anyone forge, or that leaves a signal unbound", async () => {

@@ -5,6 +5,7 @@
 #include "kernels/key_scalars.h"
 #include "kernels/multi_scalar.h"
 #include "kernels/multiply_base.h"
+#include "kernels/pairing.h"
 #include "kernels/quotient.h"
 
 namespace lemma::LEMMA_PATH {
@@ -34,6 +35,7 @@ template <class Curve>
 void dispatchCurve(const Call& call) {
   using Fr = typename Curve::Fr;
   using Fq = typename Curve::Fq;
+  if (dispatchPairing<Curve>(call)) return;
   if (call.kernel == "accumulateRows") {
     accumulateRows(call.array<const StoredTerm>(0), call.array<const Scalar>(1), call.array<Fr>(2),
                    call.array<Fr>(3));

@@ -1,0 +1,50 @@
+// The arithmetic behind checking a proof: in the addon where that is built, and otherwise on @noble/curves.
+import { type Addon, loadAddon, type NativePath, nativeKernels } from "./addon";
+import type { Curve, Group } from "./curves";
+import { decodeCoordinates, encodeCoordinates } from "./formats/points";
+import { encodeScalars, littleEndian } from "./integers";
+import type { Point } from "./key-coordinates";
+
+/** Every point must be on its curve. */
+export interface VerifierKernels {
+  /** Whether each point is in the group of prime order. */
+  inGroup(group: Group, points: readonly Point[]): Promise<boolean[]>;
+  /** The sum of each point of G1 times its scalar. */
+  combine(points: readonly Point[], scalars: readonly bigint[]): Promise<Point>;
+  /** Whether the pairings of each point of G1 with its point of G2 multiply to 1. */
+  pairsToOne(g1: readonly Point[], g2: readonly Point[]): Promise<boolean>;
+}
+
+/** Follows `LEMMA_PROVER` where it can. A path that cannot run is no reason to leave a proof unchecked. */
+export async function verifierKernels(curve: Curve): Promise<VerifierKernels> {
+  const wanted = process.env.LEMMA_PROVER;
+  const addon = wanted === "snarkjs" ? undefined : loadAddon();
+  if (addon === undefined) return (await import("./pairing")).nobleKernels(curve);
+  return addonKernels(addon, addon.paths.find((name) => name === wanted) ?? addon.paths[0], curve);
+}
+
+function addonKernels(addon: Addon, path: NativePath, curve: Curve): VerifierKernels {
+  // A copy starts on a word, as native code needs.
+  const encode = (points: readonly Point[]): Uint8Array =>
+    new Uint8Array(encodeCoordinates(curve, points.flat()));
+  return {
+    async inGroup(group, points) {
+      // This curve has no other points.
+      if (group === 1 && curve.name === "bn254") return points.map(() => true);
+      const flags = new Uint8Array(new ArrayBuffer(points.length));
+      await addon.run(path, curve.name, "inGroup", group, [encode(points), flags]);
+      return Array.from(flags, (flag) => flag === 1);
+    },
+    async combine(points, scalars) {
+      const kernels = nativeKernels(addon, path, curve);
+      return decodeCoordinates(curve, await kernels.multiScalar(1, encode(points), encodeScalars(scalars)));
+    },
+    async pairsToOne(g1, g2) {
+      const exponent = (curve.baseOrder ** 6n + 1n) / curve.scalarOrder;
+      const digits = littleEndian(exponent, Math.ceil(exponent.toString(16).length / 2));
+      const flag = new Uint8Array(new ArrayBuffer(1));
+      await addon.run(path, curve.name, "pairsToOne", 0, [encode(g1), encode(g2), digits, flag]);
+      return flag[0] === 1;
+    },
+  };
+}
