@@ -8,8 +8,8 @@ import { withZkey } from "../src/groth16/formats/zkey-reader";
 import { transcriptOf } from "../src/receipt/ceremony";
 import { publishFile, withScratch } from "../src/receipt/draft";
 import { isZkey } from "../src/receipt/foreign-files";
+import { assertHoldsNoKey } from "../src/receipt/paths";
 import { LemmaError, quote } from "../src/support/errors";
-import { assertHoldsNoKey } from "./paths";
 import type { Project } from "./project";
 
 /** The absolute path, once it is known to be free. */

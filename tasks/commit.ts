@@ -1,9 +1,9 @@
 import { encodeInput } from "../src/inputs/encode";
+import { newOpeningFile } from "../src/receipt/destinations";
 import { commitmentsIn, commitToInputs, saveOpening } from "../src/receipt/opening";
 import { LemmaError } from "../src/support/errors";
 import type { CommitOptions, CommitResult } from "./api";
 import { importedKeyOf, keyForRun, requiredInput } from "./keys";
-import { newOpeningFile } from "./openings";
 import type { Project } from "./project";
 import { resolveTarget } from "./target";
 import { commitmentLines, fields, shownPath } from "./terminal/format";
@@ -11,7 +11,7 @@ import { commitmentLines, fields, shownPath } from "./terminal/format";
 export async function perform(project: Project, options: CommitOptions): Promise<CommitResult> {
   if (!options.out)
     throw new LemmaError("No file for the opening was given.", "Pass --out, as in --out input.opening.json.");
-  const file = newOpeningFile(project, options.out);
+  const file = newOpeningFile(options.out, project.config.keys);
   const target = await resolveTarget(project, options);
   if (importedKeyOf(target) !== undefined) {
     throw new LemmaError(

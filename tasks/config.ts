@@ -4,9 +4,9 @@ import { verifierName } from "../src/groth16/solidity/names";
 import type { CircuitSettings } from "../src/programs/circuit";
 import { VISIBILITIES, type Visibility } from "../src/programs/model/visibility";
 import { programNameSchema } from "../src/receipt/names";
+import { isWithin } from "../src/receipt/paths";
 import { LemmaError, quote } from "../src/support/errors";
 import type { Range } from "./api";
-import { isWithin } from "./paths";
 import { suggest } from "./suggest";
 
 /** The `lemma` config, checked, with its defaults and with absolute paths. */

@@ -16,13 +16,13 @@ import {
   VERIFYING_KEY_FILE,
 } from "../src/receipt/key";
 import { KeyStore } from "../src/receipt/key-store";
+import { assertHoldsNoKey } from "../src/receipt/paths";
 import { writeSecret } from "../src/receipt/secret-file";
 import { loadWeights } from "../src/receipt/weights";
 import { LemmaError, quote } from "../src/support/errors";
 import { writeFile } from "../src/support/files";
 import type { ExportOptions, ExportResult } from "./api";
 import { importedKeyOf, keyForRun, optionalInput } from "./keys";
-import { assertHoldsNoKey } from "./paths";
 import type { Project } from "./project";
 import { resolveTarget, type Target } from "./target";
 import { fields, shownPath } from "./terminal/format";

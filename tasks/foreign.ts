@@ -12,10 +12,10 @@ import { attach, importedId, importedReceipt, storeImported } from "../src/recei
 import { type Key, VERIFYING_KEY_FILE } from "../src/receipt/key";
 import { KeyStore } from "../src/receipt/key-store";
 import type { Hex } from "../src/receipt/names";
+import { isKeyFolder } from "../src/receipt/paths";
 import type { Receipt } from "../src/receipt/receipt";
 import { LemmaError, quote } from "../src/support/errors";
 import { readFile } from "../src/support/files";
-import { isKeyFolder } from "./paths";
 import { nameForPath } from "./program-name";
 import type { Project } from "./project";
 

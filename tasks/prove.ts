@@ -1,19 +1,15 @@
-import { statSync } from "node:fs";
 import path from "node:path";
-import { committedSpecs } from "../src/circuit/statement";
-import { encodeInput } from "../src/inputs/encode";
 import { parseContext } from "../src/receipt/context";
+import { receiptFile } from "../src/receipt/destinations";
 import { constraintsOf, importedZkey, proveImported, witnessFor } from "../src/receipt/imported-run";
+import { issueReceipt } from "../src/receipt/issue";
 import type { Key } from "../src/receipt/key";
-import { loadOpening, saltsOf, saveOpening } from "../src/receipt/opening";
-import { proveRun } from "../src/receipt/prove";
+import { loadOpening } from "../src/receipt/opening";
 import { saveReceipt } from "../src/receipt/receipt";
-import { LemmaError, quote } from "../src/support/errors";
+import { LemmaError } from "../src/support/errors";
 import type { ProveOptions, ProveResult } from "./api";
 import { filesOf } from "./config";
 import { importedKeyOf, keyForRun, requiredInput } from "./keys";
-import { assertIsNoOpening, newOpeningFile, openingBeside } from "./openings";
-import { assertHoldsNoKey, isWithin } from "./paths";
 import type { Project } from "./project";
 import { resolveTarget } from "./target";
 import { claimLines, fields, shownPath } from "./terminal/format";
@@ -21,8 +17,7 @@ import { claimLines, fields, shownPath } from "./terminal/format";
 export async function perform(project: Project, options: ProveOptions): Promise<ProveResult> {
   const { reporter } = project;
   const context = parseContext(options.context);
-  const out = options.out === undefined ? undefined : checkedOut(project, options.out, options);
-  if (out !== undefined) await assertIsNoOpening(out);
+  const out = options.out === undefined ? undefined : await checkedOut(project, options.out, options);
   const target = await resolveTarget(project, options);
   const imported = importedKeyOf(target);
   if (imported !== undefined) return proveWithImported(project, imported, options, out);
@@ -30,15 +25,8 @@ export async function perform(project: Project, options: ProveOptions): Promise<
   const earlier = options.opening === undefined ? undefined : await loadOpening(options.opening);
 
   const key = await keyForRun(project, target, input);
-  const inputs = encodeInput(key.signature.inputs, input, reporter);
-  const salts = earlier && saltsOf(key, earlier, inputs);
-  const commitsAnew = committedSpecs(key.signature).some(({ side }) => side === "outputs" || !salts);
-  const openingFile = commitsAnew ? openingFor(project, out) : undefined;
-
-  const { receipt, opening } = await proveRun(key, inputs, context, reporter, salts);
-  // First, since a receipt whose opening is lost can never be opened.
-  if (openingFile !== undefined) await saveOpening(openingFile, opening);
-  if (out !== undefined) await saveReceipt(out, receipt);
+  const order = { input, context, earlier, out, keysRoot: project.config.keys };
+  const { receipt, openingFile } = await issueReceipt(key, order, reporter);
   const { program, id, outputs } = receipt;
   const openedBy = openingFile ?? (options.opening && path.resolve(options.opening));
   return {
@@ -89,26 +77,11 @@ async function proveWithImported(
   };
 }
 
-/** An opening goes only to a file, since a result may be logged. */
-function openingFor(project: Project, out: string | undefined): string {
-  if (out !== undefined) return newOpeningFile(project, openingBeside(out));
-  throw new LemmaError(
-    "This proof makes new commitments, and their opening would be lost.",
-    "Give `out`, the receipt's file. The opening is written beside it.",
-  );
-}
-
-/** A slip of the hand must not cost the user a proof's time, or a file that the proof is made from. */
-function checkedOut({ config }: Project, out: string, { program, input, wasm }: ProveOptions): string {
-  const file = path.resolve(out);
-  assertHoldsNoKey(path.dirname(file), config.keys);
-  if (statSync(file, { throwIfNoEntry: false })?.isDirectory()) {
-    throw new LemmaError(`--out ${quote(out)} is a folder.`, "Give the name of the receipt's file.");
-  }
+function checkedOut(
+  { config }: Project,
+  out: string,
+  { program, input, wasm }: ProveOptions,
+): Promise<string> {
   const settings = config.programs.get(program);
-  const sources = [input, wasm, ...(settings ? filesOf(settings) : [program])];
-  if (sources.some((source) => typeof source === "string" && isWithin(file, source))) {
-    throw new LemmaError(`--out ${quote(out)} is a file that the proof is made from.`, "Give another.");
-  }
-  return file;
+  return receiptFile(out, config.keys, [input, wasm, ...(settings ? filesOf(settings) : [program])]);
 }

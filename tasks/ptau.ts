@@ -7,8 +7,8 @@ import { hermezFile, hermezPowerFor, isHermez, maxHermezBytes } from "../src/gro
 import { describePtau, type Need, openPtau, type Ptau, ptauFilesIn } from "../src/groth16/ceremony/ptau";
 import { CURVES } from "../src/groth16/curves";
 import type { CeremonyKey } from "../src/receipt/ceremony";
+import { isWithin } from "../src/receipt/paths";
 import { LemmaError, quote } from "../src/support/errors";
-import { isWithin } from "./paths";
 import type { Project } from "./project";
 
 const AUTO = "auto";

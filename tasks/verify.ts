@@ -1,13 +1,11 @@
-import { faultOf } from "../src/receipt/check";
 import type { ProofFiles } from "../src/receipt/foreign-files";
 import { KeyStore } from "../src/receipt/key-store";
-import { faultOfOpening, loadOpening, valuesIn } from "../src/receipt/opening";
-import { isOneParty } from "../src/receipt/provenance";
+import { isKeyFolder } from "../src/receipt/paths";
 import { loadReceipt } from "../src/receipt/receipt";
+import { verdictOn } from "../src/receipt/verdict";
 import { LemmaError, quote } from "../src/support/errors";
 import type { VerifyOptions, VerifyResult } from "./api";
 import { checkForeignProof } from "./foreign";
-import { isKeyFolder } from "./paths";
 import type { Project } from "./project";
 import { claimLines, fields, outputLines } from "./terminal/format";
 
@@ -26,26 +24,7 @@ export async function perform(project: Project, options: VerifyOptions): Promise
   const key = await (options.key === undefined
     ? store.open(receipt.program, receipt.id)
     : store.openFolder(options.key));
-  const opening = options.opening === undefined ? undefined : await loadOpening(options.opening);
-  const { inputs, outputs, commitments, context } = receipt;
-  const reason =
-    (await faultOf(key, receipt)) ?? (opening && faultOfOpening(key, commitments ?? {}, opening));
-  if (reason !== undefined) return { valid: false, seal, reason };
-  const { program, id, setup, weightsCommitment } = key;
-  return {
-    valid: true,
-    seal,
-    program,
-    id,
-    setup,
-    oneParty: isOneParty(key),
-    ...(inputs && { inputs }),
-    outputs,
-    ...(commitments && { commitments }),
-    ...(weightsCommitment && { weightsCommitment }),
-    context,
-    ...(opening && { opened: valuesIn(opening) }),
-  };
+  return verdictOn(key, receipt, options.opening);
 }
 
 export function describe(result: VerifyResult): string[] {

@@ -1,8 +1,8 @@
 import { existsSync, realpathSync } from "node:fs";
 import path from "node:path";
-import { MANIFEST_FILE } from "../src/receipt/manifest";
-import { VERIFYING_KEY_FILE } from "../src/receipt/key";
-import { LemmaError, quote } from "../src/support/errors";
+import { MANIFEST_FILE } from "./manifest";
+import { VERIFYING_KEY_FILE } from "./key";
+import { LemmaError, quote } from "../support/errors";
 
 /** Whether `file` is `folder` or lies under it, once links are followed. Neither need exist. */
 export function isWithin(folder: string, file: string): boolean {
