@@ -1,6 +1,7 @@
 /** Each layer may import only from those after it. */
 const LAYERS = [
   "tasks",
+  "src/lora",
   "src/programs",
   "src/receipt",
   "src/chain",
