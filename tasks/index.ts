@@ -7,6 +7,7 @@ import "hardhat/types/runtime";
 import type { Lemma, LemmaUserConfig } from "./api";
 import "./definitions/chain";
 import "./definitions/keys";
+import "./definitions/lora";
 import "./definitions/programs";
 import "./definitions/project";
 import { loadTask, perform, type TaskName } from "./perform";

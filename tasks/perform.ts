@@ -28,6 +28,7 @@ export const loadTask: { [Name in TaskName]: () => Promise<Task<Name>> } = {
   submit: () => import("./submit"),
   export: () => import("./export"),
   ceremony: () => import("./ceremony"),
+  lora: () => import("./lora"),
   gateway: () => import("./gateway"),
   status: () => import("./status"),
   devnet: () => import("./devnet"),

@@ -3,6 +3,7 @@
 
 import type { ChainTasks } from "./chain";
 import type { KeyTasks } from "./keys";
+import type { LoraTasks } from "./lora";
 import type { ProgramTasks } from "./programs";
 import type { ProjectTasks } from "./project";
 import type { TypedTasks } from "./typed";
@@ -11,9 +12,16 @@ export type * from "./chain";
 export type * from "./common";
 export type * from "./config";
 export type * from "./keys";
+export type * from "./lora";
 export type * from "./programs";
 export type * from "./project";
 export type { ProgramTypes, Tensor } from "./typed";
 
 export interface Lemma
-  extends Omit<ProgramTasks, "run">, Omit<KeyTasks, "prove">, TypedTasks, ChainTasks, ProjectTasks {}
+  extends
+    Omit<ProgramTasks, "run">,
+    Omit<KeyTasks, "prove">,
+    TypedTasks,
+    ChainTasks,
+    LoraTasks,
+    ProjectTasks {}
