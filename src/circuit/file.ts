@@ -15,13 +15,18 @@ const ARRAYS = ["sumStarts", "termWires", "termCoefficients", "rows", "steps"] a
 type Arrays = Record<(typeof ARRAYS)[number], Uint32Array>;
 
 const count = z.int().min(0).max(0xffffffff);
-const integer = z.string().regex(/^-?\d{1,80}$/);
+const INTEGER = /^-?\d{1,80}$/;
+const isInteger = (json: unknown): boolean => typeof json === "string" && INTEGER.test(json);
 const headerSchema = z.strictObject({
-  order: integer,
+  order: z.custom<string>(isInteger, "expected an integer"),
   wireCount: count,
   publicCount: count,
   inputCount: count,
-  coefficients: z.array(integer),
+  // There may be millions, so they get one check and no copy.
+  coefficients: z.custom<string[]>(
+    (json) => Array.isArray(json) && json.every(isInteger),
+    "expected integers",
+  ),
   labels: z.array(z.strictObject({ firstStep: count, text: z.string() })),
   lengths: z.array(count).min(ARRAYS.length).max(ARRAYS.length),
 });
@@ -104,17 +109,12 @@ function parseHeader(json: string): z.output<typeof headerSchema> | undefined {
 function sumsAreValid(circuit: Circuit): boolean {
   const { field, sumStarts, termWires, termCoefficients, rows, wireCount, coefficients } = circuit;
   if (sumStarts[0] !== 0 || sumStarts.at(-1) !== termWires.length) return false;
-  for (let sum = 1; sum < sumStarts.length; sum++) if (sumStarts[sum] < sumStarts[sum - 1]) return false;
-  for (let sum = 1; sum < sumStarts.length; sum++) {
-    for (let term = sumStarts[sum - 1] + 1; term < sumStarts[sum]; term++) {
-      if (termWires[term] <= termWires[term - 1]) return false;
-    }
-  }
+  const [below, above] = [-field.order, field.order];
   return (
-    coefficients.every((coefficient) => -field.order < coefficient && coefficient < field.order) &&
+    coefficients.every((coefficient) => below < coefficient && coefficient < above) &&
     termCoefficients.length === termWires.length &&
     rows.length % 3 === 0 &&
-    allBelow(termWires, wireCount) &&
+    wiresRise(sumStarts, termWires, wireCount) &&
     allBelow(termCoefficients, coefficients.length) &&
     allBelow(rows, sumStarts.length - 1)
   );
@@ -127,7 +127,8 @@ function stepsAreValid({ field, steps, sumStarts, wireCount, publicCount, inputC
   let [wires, inputs] = [1, 0];
   for (let at = 0; at < steps.length; at += STEP_WORDS) {
     const hint: Hint = steps[at];
-    const [first, count] = [steps[at + 1], steps[at + 2]];
+    const first = steps[at + 1];
+    const count = steps[at + 2];
     if (!(hint in Hint) || (hint === Hint.Bits ? count > mostBits : count !== 1)) return false;
     if (count > 0 && (first === 0 || first + count > wireCount)) return false;
     if (Math.max(steps[at + 3], steps[at + 4], steps[at + 5]) >= sumStarts.length - 1) return false;
@@ -135,6 +136,18 @@ function stepsAreValid({ field, steps, sumStarts, wireCount, publicCount, inputC
     if (hint === Hint.Input) inputs++;
   }
   return wires === wireCount && inputs === inputCount && publicCount < wireCount;
+}
+
+/** Whether the sums follow one another, and each names wires that exist, in rising order. */
+function wiresRise(sumStarts: Uint32Array, termWires: Uint32Array, wireCount: number): boolean {
+  for (let sum = 1, term = 0; sum < sumStarts.length; sum++) {
+    const end = sumStarts[sum];
+    if (end < term || end > termWires.length) return false;
+    let last = -1;
+    for (; term < end; last = termWires[term++]) if (termWires[term] <= last) return false;
+    if (last >= wireCount) return false;
+  }
+  return true;
 }
 
 function allBelow(indices: Uint32Array, limit: number): boolean {

@@ -1,5 +1,5 @@
 import { LemmaError, quote } from "../support/errors";
-import { Assignment, type Value } from "./assignment";
+import { Assignment } from "./assignment";
 import { type Circuit, Hint, STEP_WORDS } from "./circuit";
 import { invert } from "./field";
 import { floorDivide, floorRoot } from "./int";
@@ -74,7 +74,7 @@ export function runStep({ field, steps }: Circuit, index: number, assignment: As
       assignment.set(wire, assignment.residue(a, b, c));
       return true;
     case Hint.Bits:
-      return setBits(assignment, wire, steps[at + 2], assignment.sum(c));
+      return assignment.setBits(wire, steps[at + 2], assignment.sum(c));
     case Hint.Quotient: {
       const divisor = BigInt(assignment.sum(b));
       if (divisor === 0n) return false;
@@ -91,20 +91,6 @@ export function runStep({ field, steps }: Circuit, index: number, assignment: As
       assignment.set(wire, invert(field, BigInt(assignment.sum(a))));
       return true;
   }
-}
-
-/** Returns whether the bits hold all of the value. */
-function setBits(assignment: Assignment, firstWire: number, count: number, value: Value): boolean {
-  if (typeof value === "bigint") {
-    for (let i = 0; i < count; i++, value >>= 1n) assignment.set(firstWire + i, Number(value & 1n));
-    return value === 0n;
-  }
-  for (let i = 0; i < count; i++) {
-    const half: number = Math.floor(value / 2);
-    assignment.set(firstWire + i, value - 2 * half);
-    value = half;
-  }
-  return value === 0;
 }
 
 function placeOf(circuit: Circuit, step: number): string {

@@ -1,7 +1,8 @@
 // Proving keys and Powers of Tau files may be too large to hold in one piece.
 
 import { createHash } from "node:crypto";
-import { closeSync, createReadStream, openSync, readSync } from "node:fs";
+import { closeSync, openSync, readSync } from "node:fs";
+import { open } from "node:fs/promises";
 
 export async function hashFile(
   file: string,
@@ -9,12 +10,20 @@ export async function hashFile(
   onProgress?: (bytes: number) => void,
 ): Promise<string> {
   const hash = createHash(algorithm);
-  const stream = createReadStream(file, { highWaterMark: 2 ** 20 });
-  for await (const chunk of stream) {
-    hash.update(chunk as Buffer);
-    onProgress?.(stream.bytesRead);
+  // One buffer, which stays in the cache. New ones would cost as much as the hashing.
+  const buffer = Buffer.allocUnsafe(2 ** 20);
+  const handle = await open(file);
+  try {
+    for (let done = 0; ;) {
+      const { bytesRead } = await handle.read(buffer, 0, buffer.length, null);
+      if (bytesRead === 0) return hash.digest("hex");
+      hash.update(buffer.subarray(0, bytesRead));
+      done += bytesRead;
+      onProgress?.(done);
+    }
+  } finally {
+    await handle.close();
   }
-  return hash.digest("hex");
 }
 
 export function* chunksOf(file: string): Generator<Uint8Array> {

@@ -10,7 +10,7 @@ import { type Key, openKey } from "./key";
 import { loadOpening } from "./opening";
 import { isKeyFolder } from "./paths";
 import { loadReceipt, type Receipt } from "./receipt";
-import { type Verdict, verdictOn } from "./verdict";
+import type { Verdict } from "./verdict";
 
 export { LemmaError };
 export type { Receipt, Reporter, Verdict };
@@ -79,6 +79,7 @@ export async function prove(options: ProveOptions): Promise<Receipt> {
  */
 export async function verify(options: VerifyOptions): Promise<Verdict> {
   assertKnown(options, ["key", "receipt", "opening"]);
+  const { verdictOn } = await import("./verdict");
   return verdictOn(await keyIn(options.key), await loadReceipt(options.receipt), options.opening);
 }
 

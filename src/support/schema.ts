@@ -125,9 +125,14 @@ export function record<T>(entry: Schema<T>): Schema<Record<string, T>> {
 
 /** Drops unknown fields. */
 export function object<Of extends Shape>(shape: Of): Schema<Fields<Of>> {
+  const names = Object.keys(shape);
   return anyObject("expected an object").transform((json) => {
-    const fields = Object.entries(shape).map(([name, field]) => [name, readAt(name, field, json[name])]);
-    return Object.fromEntries(fields.filter(([, value]) => value !== undefined)) as Fields<Of>;
+    const fields: Record<string, unknown> = {};
+    names.forEach((name) => {
+      const value = readAt(name, shape[name], json[name]);
+      if (value !== undefined) fields[name] = value;
+    });
+    return fields as Fields<Of>;
   });
 }
 

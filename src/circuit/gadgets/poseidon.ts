@@ -1,8 +1,9 @@
 // The Poseidon permutation (eprint 2019/458) with x^5, in its authors' instances x5_254_t for BN254, which
 // circom uses, and x5_255_t for BLS12-381. Widths 3 and 5 have published vectors on both.
 
-import { Field as primeField } from "@noble/curves/abstract/modular.js";
-import { grainGenConstants, poseidon } from "@noble/curves/abstract/poseidon.js";
+import { createRequire } from "node:module";
+import type * as Modular from "@noble/curves/abstract/modular.js";
+import type * as Poseidon from "@noble/curves/abstract/poseidon.js";
 import type { Builder } from "../builder";
 import type { Element } from "../elements";
 import { CURVE_NAMES, type Field, invert, reduce, scalarField } from "../field";
@@ -58,6 +59,10 @@ function instanceOf(field: Field, t: number): Instance {
     throw new RangeError(`Poseidon has no instance of width ${t} in this field`);
   let instance = instances.get(`${curve} ${t}`);
   if (instance === undefined) {
+    // Loaded only now: most proofs hash nothing, and a small one would spend a twentieth of its time on this.
+    const load = createRequire(__filename);
+    const { Field: primeField } = load("@noble/curves/abstract/modular.js") as typeof Modular;
+    const { grainGenConstants, poseidon } = load("@noble/curves/abstract/poseidon.js") as typeof Poseidon;
     const options = { Fp: primeField(field.order), t, roundsFull: FULL_ROUNDS, roundsPartial, sboxPower: 5 };
     const constants = grainGenConstants(options);
     instance = { ...constants, permute: poseidon({ ...options, ...constants }) };
