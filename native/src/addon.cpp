@@ -143,17 +143,20 @@ napi_value run(napi_env env, napi_callback_info info) {
   }
 }
 
+// Returns how far into the array the first huge page starts.
 napi_value adviseHugePages(napi_env env, napi_callback_info info) {
+  napi_value offset = nullptr;
   try {
     napi_value array;
     size_t argumentCount = 1;
     check(napi_get_cb_info(env, info, &argumentCount, &array, nullptr, nullptr));
     const std::span<std::byte> bytes = readArray(env, array);
     preferHugePages(bytes.data(), bytes.size());
+    check(napi_create_uint32(env, -reinterpret_cast<std::uintptr_t>(bytes.data()) % kHugePage, &offset));
   } catch (const std::exception& error) {
     napi_throw_type_error(env, nullptr, error.what());
   }
-  return nullptr;
+  return offset;
 }
 
 void exportFunction(napi_env env, napi_value exports, const char* name, napi_callback callback) {

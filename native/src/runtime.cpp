@@ -13,8 +13,6 @@ namespace lemma {
 
 namespace {
 
-constexpr size_t kHugePage = size_t{2} << 20;
-
 size_t countCores() {
 #ifdef __linux__
   // A container may be held to a few of the machine's cores.
@@ -81,7 +79,12 @@ void preferHugePages([[maybe_unused]] void* memory, [[maybe_unused]] size_t byte
 
 Allocation::Allocation(size_t bytes) {
   const size_t alignment = bytes >= kHugePage / 2 ? kHugePage : kCacheLine;
+#ifdef __SANITIZE_ADDRESS__
+  // Spare room would hide an overrun.
+  const size_t rounded = bytes;
+#else
   const size_t rounded = std::max(divideUp(bytes, alignment), size_t{1}) * alignment;
+#endif
   if (posix_memalign(&memory_, alignment, rounded) != 0) throw std::bad_alloc();
   preferHugePages(memory_, rounded);
 }

@@ -36,6 +36,7 @@ using u128 = unsigned __int128;
 using i128 = __int128;
 
 constexpr size_t kCacheLine = 64;
+constexpr size_t kHugePage = size_t{2} << 20;
 
 // TypeScript checks all input first. These checks keep a mistake there from corrupting memory.
 inline void require(bool condition, const char* expectation) {

@@ -3,6 +3,7 @@ import { SCALAR_BYTES } from "../../src/circuit/field";
 import { nativeKernels, type NativeKernels, type NativePath } from "../../src/groth16/addon";
 import { CURVES, pointBytes, type Curve, type Group } from "../../src/groth16/curves";
 import { plainSetupKernels } from "../../src/groth16/fallback/setup-kernels";
+import { uint32s } from "../../src/groth16/formats/container";
 import { encodeCoordinates } from "../../src/groth16/formats/points";
 import { encodeScalars, power, scalarAt } from "../../src/groth16/integers";
 import type { KeyScalars, SetupKernels } from "../../src/groth16/kernels";
@@ -42,12 +43,27 @@ function multiScalarCases(order: bigint): Record<string, [bigint, bigint][]> {
     "one term": [[next(order), next(order)]],
     "a few edge scalars": edges.map((scalar) => [next(order), scalar]),
     "many edge scalars": list(600, (index) => [next(order), edges[index % edges.length]]),
+    ...Object.fromEntries(
+      // Either side of where buckets start, of a set of lanes, and of a batch.
+      [2, 15, 16, 17, 33, 1023, 1025].flatMap((count) => [
+        [`${count} wide terms`, list(count, () => [next(order), next(order)])],
+        [`${count} signs`, list(count, () => [next(order), 2n * next(2n) - 1n])],
+      ]),
+    ),
+    "only the largest scalar": list(100, () => [next(order), order - 1n]),
+    "only the largest short scalar": list(100, () => [next(order), 2n ** 64n - 1n]),
+    "scalars of two bits": list(100, () => [next(order), 2n + next(2n)]),
     "only zeros": list(50, () => [next(order), 0n]),
     "only infinity": list(50, () => [0n, next(order)]),
     "full-width scalars": list(3000, () => [next(order), next(order)]),
     "bits, over several batches": list(9000, () => [next(order), next(2n)]),
     "small signed scalars": list(3000, () => [next(order), next(2n ** 31n) - 2n ** 30n]),
     "one point in one bucket": list(2500, () => [5n, 1n]),
+    "running sums that cancel and start again": list(3500, (index) => [9n, index & 1024 ? -1n : 1n]),
+    "every class, shared between threads": list(9000, (index) => [
+      next(50n) - 1n,
+      [next(order), next(1000n), -1n][index % 3],
+    ]),
     "one point with one wide scalar": list(100, () => [5n, wide]),
     "opposite points that cancel": list(2500, (index) => [index % 2 === 0 ? 9n : -9n, wide]),
     "opposite scalars that cancel": list(100, (index) => [9n, index % 2 === 0 ? 1n : -1n]),
@@ -103,6 +119,56 @@ for (const curve of Object.values(CURVES)) {
         }
       });
     }
+
+    it("keeps many calls in flight apart", async () => {
+      const next = seededIntegers("concurrent");
+      const calls = list(24, async (index) => {
+        const kernels = native(NATIVE_PROVERS[index % NATIVE_PROVERS.length]);
+        const group = index % 2 === 0 ? 1 : 2;
+        const [logarithms, scalars] = list(2, () => list(10 * index, () => next(order)));
+        const points = await kernels.multiplyBase(group, reference(curve, group, 1n), encode(logarithms));
+        const total = scalars.reduce((sum, scalar, term) => sum + scalar * logarithms[term], 0n);
+        const sum = await kernels.multiScalar(group, points, encode(scalars));
+        expect(hex(sum), `call ${index}`).to.equal(hex(reference(curve, group, total)));
+      });
+      await Promise.all(calls);
+    });
+
+    it("adds terms to their rows in any order, whether their wires are bits or not", async () => {
+      const next = seededIntegers("terms");
+      const witness = [...edgeScalars(order), 0n, 1n, 1n, 2n ** 64n + 1n, 2n ** 192n];
+      const rows = list(2, () => list(4, () => 0n));
+      let [matrix, row] = [0, 0];
+      const terms = list(600, (index) => {
+        if (next(4n) === 0n) [matrix, row] = [Number(next(2n)), Number(next(4n))];
+        const wire = Number(next(BigInt(witness.length)));
+        const stored = index % 5 === 0 ? order - 1n : next(order);
+        rows[matrix][row] += stored * witness[wire];
+        return Buffer.concat([uint32s(matrix, row, wire), encode([stored])]);
+      });
+      const overRadix = Fr.inv(Fr.create(1n << 256n));
+      const expected = rows.map((sums) => hex(encode(sums.map((sum) => sum * overRadix))));
+      for (const path of NATIVE_PROVERS) {
+        const [a, b] = list(2, () => new Uint8Array(4 * SCALAR_BYTES));
+        for (const piece of [terms.slice(0, 301), [], terms.slice(301)]) {
+          await native(path).accumulateRows(Buffer.concat(piece), encode(witness), a, b);
+        }
+        expect([hex(a), hex(b)], path).to.deep.equal(expected);
+      }
+    });
+
+    it("finds no remainder for constant rows, whose sums grow the most in the NTT", async () => {
+      for (const path of NATIVE_PROVERS) {
+        for (const stored of [0n, 1n, order - 1n]) {
+          const [a, b] = list(2, () => new Uint8Array(Buffer.alloc(32768 * SCALAR_BYTES, encode([stored]))));
+          await native(path).quotient(a, b);
+          expect(
+            a.findIndex((byte) => byte !== 0),
+            path,
+          ).to.equal(-1);
+        }
+      }
+    });
 
     for (const size of [1, 2, 4, 32, 64, 128, 1024, 16384]) {
       it(`evaluates A·B − C on the odd coset of a domain of ${size}, on every path`, async () => {

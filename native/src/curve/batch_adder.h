@@ -1,9 +1,7 @@
-// Adds many pairs of affine points with one inversion between them (Montgomery's trick), which brings an
-// addition down to six multiplications.
+// Gathers additions of affine points into batches, in which each costs six multiplications.
 #pragma once
 
-#include "curve/point.h"
-#include "field/pack.h"
+#include "curve/chords.h"
 
 namespace lemma::LEMMA_PATH {
 
@@ -13,116 +11,65 @@ class BatchAdder {
   using Point = Affine<Field>;
   static constexpr size_t kCapacity = 1024;
 
-  bool isEmpty() const { return count_ == 0; }
   bool isFull() const { return count_ == kCapacity; }
 
-  // sum ±= addend, now or at the next flush. Until then neither may change, nor may `sum` be used again.
+  // sum ±= addend, by the next flush. Until then neither may change, nor may `sum` be used again.
   LEMMA_INLINE void add(Point& sum, const Point& addend, bool negate) {
     if (addend.isInfinity()) return;
     if (sum.isInfinity()) {
       sum = addend.negatedIf(negate);
-      return;
+    } else {
+      addUnseen(sum, addend, negate);
     }
+  }
+
+  // As `add`, for an addend that may not be in the cache. It is right for infinite points too, but slow.
+  LEMMA_INLINE void addUnseen(Point& sum, const Point& addend, bool negate) {
+    addend.prefetch();
     sums_[count_] = &sum;
     addends_[count_] = &addend;
-    negate_[count_++] = negate;
+    negate_[count_] = negate;
+    if (++count_ == started_ + kLanes + kLag) startLanes();
+  }
+
+  // Flushes by itself when full, so no sum in a run of these may be an operand of another.
+  LEMMA_NOINLINE void addEach(Point* sums, const Point* addends, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+      if (isFull()) flush();
+      add(sums[i], addends[i], false);
+    }
   }
 
   LEMMA_NOINLINE void flush() {
     if (count_ == 0) return;
-    // Spare lanes repeat the last addition, and so write the same result to the same place.
-    for (; count_ % P::kLanes != 0; count_++) {
-      sums_[count_] = sums_[count_ - 1];
-      addends_[count_] = addends_[count_ - 1];
-      negate_[count_] = negate_[count_ - 1];
+    // Addends are mostly taken from a list in order, so the next batch will want those after the last.
+    const auto upcoming = reinterpret_cast<std::uintptr_t>(addends_[count_ - 1]);
+    for (; count_ % kLanes != 0; count_++) {
+      sums_[count_] = &infinity_;
+      addends_[count_] = &infinity_;
+      negate_[count_] = false;
     }
-    const size_t lineCount = count_ / P::kLanes;
-    count_ = 0;
-
-    P product = P::broadcast(Field::one());
-    for (size_t i = 0; i < lineCount; i++) {
-      Line& line = lines_[i];
-      load(i);
-      line.slope = line.slope * product;
-      product = product * line.run;
-    }
-    P inverse = invertLanes(product);
-    for (size_t i = lineCount; i-- > 0;) {
-      Line& line = lines_[i];
-      line.slope = line.slope * inverse;
-      inverse = inverse * line.run;
-    }
-    for (size_t i = 0; i < lineCount; i++) finish(i);
+    while (started_ < count_) startLanes();
+    chords_.finish(count_, sums_, upcoming);
+    count_ = started_ = 0;
   }
 
  private:
-  using P = Pack<Field>;
+  static constexpr size_t kLanes = Chords<Field>::kLanes;
+  // Arithmetic trails this many additions behind, so that their points arrive while it runs.
+  static constexpr size_t kLag = 16;
 
-  // The lines through a pack of pairs. `slope` holds the rise, until it has been divided by the run.
-  struct Line {
-    P x, y, xSum, slope, run;
-  };
-
-  LEMMA_INLINE void load(size_t index) {
-    Point* const* sums = sums_ + index * P::kLanes;
-    const Point* const* addends = addends_ + index * P::kLanes;
-    unsigned negated = 0;
-    LEMMA_UNROLL
-    for (size_t lane = 0; lane < P::kLanes; lane++) negated |= negate_[index * P::kLanes + lane] << lane;
-
-    Line& line = lines_[index];
-    line.x = P::gather([=](size_t lane) { return &sums[lane]->x; });
-    const P otherX = P::gather([=](size_t lane) { return &addends[lane]->x; });
-    line.run = otherX - line.x;
-    line.xSum = otherX + line.x;
-    line.y = P::gather([=](size_t lane) { return &sums[lane]->y; });
-    line.slope = P::gather([=](size_t lane) { return &addends[lane]->y; }).negatedIn(negated) - line.y;
-    const unsigned sameX = line.run.zeroLanes();
-    cancelled_[index] = sameX == 0 ? 0 : mendVerticalLines(line, sameX);
+  LEMMA_INLINE void startLanes() {
+    chords_.start(started_, sums_, addends_, negate_);
+    started_ += kLanes;
   }
 
-  // Equal points take the tangent. Opposite ones get a harmless run, and their lanes are returned.
-  static LEMMA_NOINLINE unsigned mendVerticalLines(Line& line, unsigned lanes) {
-    Field x[P::kLanes], y[P::kLanes], rise[P::kLanes], run[P::kLanes];
-    storePack(line.x, x);
-    storePack(line.y, y);
-    storePack(line.slope, rise);
-    storePack(line.run, run);
-    unsigned cancelled = 0;
-    for (size_t lane = 0; lane < P::kLanes; lane++) {
-      if ((lanes >> lane & 1) == 0) continue;
-      if (rise[lane].isZero() && !y[lane].isZero()) {
-        const Field xx = x[lane].squared();
-        rise[lane] = xx + xx + xx;
-        run[lane] = y[lane] + y[lane];
-      } else {
-        run[lane] = Field::one();
-        cancelled |= 1u << lane;
-      }
-    }
-    line.slope = loadPack<P>(rise);
-    line.run = loadPack<P>(run);
-    return cancelled;
-  }
-
-  LEMMA_INLINE void finish(size_t index) {
-    Point* const* sums = sums_ + index * P::kLanes;
-    const Line& line = lines_[index];
-    const P x = line.slope.squared() - line.xSum;
-    const P y = line.slope * (line.x - x) - line.y;
-    x.scatter([=](size_t lane) { return &sums[lane]->x; });
-    y.scatter([=](size_t lane) { return &sums[lane]->y; });
-    for (unsigned lanes = cancelled_[index]; lanes != 0; lanes &= lanes - 1) {
-      *sums[std::countr_zero(lanes)] = Point{};
-    }
-  }
-
-  size_t count_ = 0;
+  size_t count_ = 0, started_ = 0;
   Point* sums_[kCapacity];
   const Point* addends_[kCapacity];
   bool negate_[kCapacity];
-  unsigned cancelled_[kCapacity / P::kLanes];
-  Scratch<Line> lines_{kCapacity / P::kLanes};
+  Point infinity_{};
+  Chords<Field> chords_{kCapacity};
 };
 
 }  // namespace lemma::LEMMA_PATH

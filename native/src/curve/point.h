@@ -16,7 +16,12 @@ struct Affine {
       __builtin_prefetch(reinterpret_cast<const char*>(this) + offset);
     }
   }
-  Affine negatedIf(bool negate) const { return {x, negate ? -y : y}; }
+
+  // Selects by address, because a branch on a random sign is mispredicted half the time.
+  Affine negatedIf(bool negate) const {
+    const Field both[2] = {y, -y};
+    return {x, both[negate]};
+  }
 };
 
 // The point (x / zz, y / zzz), with zz³ = zzz², for the few additions that cannot be batched. All zeros is

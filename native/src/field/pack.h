@@ -1,5 +1,5 @@
 // A pack is as many field elements as a path works on at once: eight with IFMA, and else one. The kernels are
-// written once, over packs. Sets of lanes are bit masks.
+// written once, over packs.
 #pragma once
 
 #include "field/prime_field.h"
@@ -33,18 +33,8 @@ struct Single {
   // Swaps the roles of lane and index in `kLanes` packs.
   static void transpose(Single*) {}
 
-  LEMMA_INLINE unsigned zeroLanes() const { return value.isZero(); }
-
-  // Selects by address, because a branch on a random sign is mispredicted half the time.
-  LEMMA_INLINE Single negatedIn(unsigned lanes) const {
-    const Field both[2] = {value, -value};
-    return {both[lanes]};
-  }
-
-  LEMMA_INLINE Single operator+(const Single& other) const { return {value + other.value}; }
   LEMMA_INLINE Single operator-(const Single& other) const { return {value - other.value}; }
   LEMMA_INLINE Single operator*(const Single& other) const { return {value * other.value}; }
-  LEMMA_INLINE Single squared() const { return {value.squared()}; }
 };
 
 #ifdef LEMMA_USE_IFMA
@@ -65,21 +55,16 @@ LEMMA_NOINLINE void storePack(const P& pack, typename P::Element* elements) {
   pack.scatter([=](size_t lane) { return elements + lane; });
 }
 
-// Inverts every lane with one field inversion. No lane may be zero.
-template <class P>
-P invertLanes(const P& pack) {
-  using Field = typename P::Element;
-  Field values[P::kLanes], products[P::kLanes];
-  storePack(pack, values);
+// Replaces each value by `dividend` over it, with one field inversion. None may be zero.
+template <class Field, size_t kCount>
+void invertAll(Field (&values)[kCount], const Field& dividend) {
+  Field products[kCount];
   products[0] = values[0];
-  for (size_t lane = 1; lane < P::kLanes; lane++) products[lane] = products[lane - 1] * values[lane];
-  Field inverse = products[P::kLanes - 1].inverse();
-  for (size_t lane = P::kLanes - 1; lane > 0; lane--) {
-    products[lane] = inverse * products[lane - 1];
-    inverse = inverse * values[lane];
-  }
-  products[0] = inverse;
-  return loadPack<P>(products);
+  for (size_t i = 1; i < kCount; i++) products[i] = products[i - 1] * values[i];
+  Field inverse = products[kCount - 1].inverse() * dividend;
+  for (size_t i = kCount - 1; i > 0; i--)
+    inverse = inverse * std::exchange(values[i], inverse * products[i - 1]);
+  values[0] = inverse;
 }
 
 }  // namespace lemma::LEMMA_PATH

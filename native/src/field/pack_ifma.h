@@ -3,7 +3,6 @@
 #pragma once
 
 #include "field/prime_field.h"
-#include "field/quadratic.h"
 
 namespace lemma::LEMMA_PATH {
 
@@ -82,24 +81,6 @@ struct IfmaPack {
     return _mm512_testn_epi64_mask(any, any);
   }
 
-  LEMMA_INLINE IfmaPack negatedIn(unsigned lanes) const {
-    const __mmask8 changed = lanes & ~zeroLanes();
-    IfmaPack result;
-    LEMMA_UNROLL
-    for (size_t i = 0; i < kDigits; i++) {
-      result.digits[i] = _mm512_mask_sub_epi64(digits[i], changed, modulus(i), digits[i]);
-    }
-    result.carry();
-    return result.masked();
-  }
-
-  LEMMA_INLINE IfmaPack operator+(const IfmaPack& other) const {
-    IfmaPack sum;
-    LEMMA_UNROLL
-    for (size_t i = 0; i < kDigits; i++) sum.digits[i] = digits[i] + other.digits[i];
-    return sum.reducedFromAbove();
-  }
-
   LEMMA_INLINE IfmaPack operator-(const IfmaPack& other) const {
     IfmaPack difference, raised;
     LEMMA_UNROLL
@@ -121,24 +102,10 @@ struct IfmaPack {
     return dividedByRadix(columns);
   }
 
-  LEMMA_NOINLINE IfmaPack squared() const {
-    __m512i columns[2 * kDigits] = {};
-    LEMMA_UNROLL
-    for (size_t i = 0; i < kDigits; i++) {
-      LEMMA_UNROLL
-      for (size_t j = i + 1; j < kDigits; j++) addProduct(columns + i + j, digits[i], digits[j]);
-    }
-    LEMMA_UNROLL
-    for (size_t i = 0; i < 2 * kDigits; i++) columns[i] += columns[i];
-    LEMMA_UNROLL
-    for (size_t i = 0; i < kDigits; i++) {
-      addProduct(columns + 2 * i, digits[i], digits[i]);
-      cancelColumn(columns, i);
-    }
-    return dividedByRadix(columns);
-  }
-
  private:
+  template <class, size_t>
+  friend struct Loose;
+
   static constexpr size_t kBlocks = divideUp(Field::kLimbs, 4);
   static constexpr u64 kDigitMask = (u64{1} << kDigitBits) - 1;
   // The radix is not a whole number of digits, so the last round of a reduction is a short one.
@@ -246,40 +213,6 @@ struct IfmaPack {
     }
     return first.masked();
   }
-};
-
-template <class Base>
-struct IfmaPack<Quadratic<Base>> {
-  using Element = Quadratic<Base>;
-  using Half = IfmaPack<Base>;
-  static constexpr size_t kLanes = Half::kLanes;
-
-  Quadratic<Half> value;
-
-  static IfmaPack broadcast(const Element& element) {
-    return {{Half::broadcast(element.c0), Half::broadcast(element.c1)}};
-  }
-
-  template <class At>
-  static LEMMA_INLINE IfmaPack gather(At at) {
-    return {{Half::gather([=](size_t lane) { return &at(lane)->c0; }),
-             Half::gather([=](size_t lane) { return &at(lane)->c1; })}};
-  }
-
-  template <class At>
-  LEMMA_INLINE void scatter(At at) const {
-    value.c0.scatter([=](size_t lane) { return &at(lane)->c0; });
-    value.c1.scatter([=](size_t lane) { return &at(lane)->c1; });
-  }
-
-  unsigned zeroLanes() const { return value.c0.zeroLanes() & value.c1.zeroLanes(); }
-  IfmaPack negatedIn(unsigned lanes) const {
-    return {{value.c0.negatedIn(lanes), value.c1.negatedIn(lanes)}};
-  }
-  IfmaPack operator+(const IfmaPack& other) const { return {value + other.value}; }
-  IfmaPack operator-(const IfmaPack& other) const { return {value - other.value}; }
-  IfmaPack operator*(const IfmaPack& other) const { return {value * other.value}; }
-  IfmaPack squared() const { return {value.squared()}; }
 };
 
 }  // namespace lemma::LEMMA_PATH

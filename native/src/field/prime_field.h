@@ -62,6 +62,21 @@ struct PrimeField {
     return difference(sum, kModulus);
   }
 
+  // a · b + c · d, with one reduction.
+  static LEMMA_NOINLINE PrimeField productSum(const PrimeField& a, const PrimeField& b, const PrimeField& c,
+                                              const PrimeField& d) {
+    static_assert(kBits + 2 <= 64 * kLimbs, "A round holds three multiples of the modulus.");
+    Integer sum{};
+    LEMMA_UNROLL
+    for (size_t i = 0; i < kLimbs; i++) {
+      u64 top = 0;
+      addProduct(sum, top, a.limbs, b.limbs[i]);
+      addProduct(sum, top, c.limbs, d.limbs[i]);
+      divideByLimb(sum, top);
+    }
+    return difference(sum, kModulus);
+  }
+
   PrimeField squared() const { return *this * *this; }
 
   PrimeField power(const Integer& exponent) const {

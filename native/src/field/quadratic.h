@@ -1,4 +1,4 @@
-// c0 + c1·i with i² = −1: the coordinates of G2 on both curves. `Base` is a field, or a pack of one.
+// c0 + c1·i with i² = −1: the coordinates of G2 on both curves.
 #pragma once
 
 #include "runtime.h"
@@ -17,8 +17,7 @@ struct Quadratic {
   Quadratic operator-() const { return Quadratic{} - *this; }
 
   LEMMA_NOINLINE Quadratic operator*(const Quadratic& other) const {
-    const Base real = c0 * other.c0, imaginary = c1 * other.c1;
-    return {real - imaginary, (c0 + c1) * (other.c0 + other.c1) - real - imaginary};
+    return {Base::productSum(c0, other.c0, -c1, other.c1), Base::productSum(c0, other.c1, c1, other.c0)};
   }
 
   LEMMA_NOINLINE Quadratic squared() const { return {(c0 + c1) * (c0 - c1), (c0 + c0) * c1}; }
@@ -28,5 +27,15 @@ struct Quadratic {
     return {c0 * overNorm, -(c1 * overNorm)};
   }
 };
+
+// Lets code treat an element of either field as a list of base field elements.
+template <class Field>
+LEMMA_INLINE auto& partOf(Field& element, size_t part) {
+  if constexpr (requires { element.c0; }) {
+    return part == 0 ? element.c0 : element.c1;
+  } else {
+    return element;
+  }
+}
 
 }  // namespace lemma::LEMMA_PATH

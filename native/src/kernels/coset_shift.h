@@ -8,7 +8,7 @@
 #pragma once
 
 #include "curve/curves.h"
-#include "field/pack.h"
+#include "field/loose.h"
 
 namespace lemma::LEMMA_PATH {
 
@@ -35,11 +35,17 @@ class CosetShift {
         down_(rootOfUnity<Fr>(domainLog(size)).inverse(), size),
         up_(rootOfUnity<Fr>(domainLog(size)), size),
         leafScales_(bitReversedPowers(rootOfUnity<Fr>(domainLog(size) + 1), size / kLeafSize,
-                                      Fr::fromInteger({size}).inverse())) {
+                                      Fr::fromInteger({size}).inverse() * excess())) {
     const Fr root = rootOfUnity<Fr>(domainLog(kLeafSize) + 1);
-    const std::vector<Fr> scales = bitReversedPowers(root, kLeafSize);
+    const std::vector<Fr> scales = bitReversedPowers(root, kLeafSize, excess());
     for (size_t i = 0; i < P::kLanes; i++) laneScales_[i] = loadPack<P>(&scales[i * P::kLanes]);
     P::transpose(laneScales_);
+  }
+
+  // `apply` leaves values that may be a little over twice the modulus.
+  static LEMMA_INLINE P reduced(P pack) {
+    Loose<P, 1>::load(&pack, 0).template reduced<-1>().store(&pack, 0);
+    return pack;
   }
 
   // The top layers are shared out by range, until there are enough blocks to give threads whole ones.
@@ -52,20 +58,32 @@ class CosetShift {
   }
 
  private:
+  using L = Loose<P>;
   static constexpr size_t kPacksPerTask = 512;
+
+  // Every factor is stored times this, which a loose product divides by.
+  static Fr excess() { return Fr::fromInteger({u64{1} << L::kExcessBits}); }
+
+  // Multiplies the packs of a leaf, each by its own factor or, with a step of 0, all by the same.
+  static LEMMA_NOINLINE void scaleLeaf(P* packs, const P* factors, size_t step) {
+    for (size_t i = 0; i < P::kLanes; i += L::kPackCount) {
+      L::load(packs + i, 1).timesInline(L::load(factors + i * step, step)).tidied().store(packs + i, 1);
+    }
+  }
 
   // The twiddle factors of one direction. Within a layer, block i has the i-th bit-reversed power.
   struct Twiddles {
     std::vector<Fr> blocks;
     // Inside a leaf, a factor is a part that depends on the leaf, times a part that depends on the lane.
     std::vector<Fr> leaves;
-    P lanes[P::kLanes];
+    P lanes[P::kLanes] = {};
 
     Twiddles(const Fr& root, size_t size)
-        : blocks(bitReversedPowers(root.power({P::kLanes}), size / P::kLanes / 2)) {
+        : blocks(bitReversedPowers(root.power({P::kLanes}), size / P::kLanes / 2, excess())) {
       if (P::kLanes == 1) return;
       leaves = bitReversedPowers(root, size / kLeafSize);
-      const std::vector<Fr> powers = bitReversedPowers(root.power({size / kLeafSize}), kLeafSize / 2);
+      const std::vector<Fr> powers =
+          bitReversedPowers(root.power({size / kLeafSize}), kLeafSize / 2, excess().squared());
       for (size_t count = 1; count < P::kLanes; count *= 2) {
         for (size_t block = 0; block < count; block++) {
           lanes[count + block] = P::gather([&](size_t lane) { return &powers[lane * count + block]; });
@@ -85,61 +103,76 @@ class CosetShift {
       if (P::kLanes == 1) return out;
       Fr factor = leaves[leaf];
       for (size_t count = P::kLanes / 2; count > 0; count /= 2, factor = factor.squared()) {
-        const P shared = P::broadcast(factor);
-        for (size_t i = count; i < 2 * count; i++) out[i] = lanes[i] * shared;
+        std::fill(out + count, out + 2 * count, P::broadcast(factor));
       }
+      out[0] = P{};
+      scaleLeaf(out, lanes, 1);
       return out;
     }
   };
 
-  static LEMMA_NOINLINE void split(P* low, P* high, size_t count, const P& twiddle) {
-    for (size_t i = 0; i < count; i++) {
-      const P product = high[i] * twiddle;
-      high[i] = low[i] - product;
-      low[i] = low[i] + product;
+  // Butterfly i joins low[i · step] to the pack `half` above it, with twiddles[i · (step − 1)]. So a step of
+  // 1 runs along one block, and a step of 2 runs across blocks of two packs.
+  //
+  // Values stay below 4p on the way down and 2p on the way up, plus what `folded` lets through. That doubles
+  // with each layer up, from 2^−44 of p.
+  static LEMMA_NOINLINE void split(P* low, size_t half, size_t count, const P* twiddles, size_t step) {
+    for (size_t i = 0; i < count; i += L::kPackCount) {
+      P* pair = low + i * step;
+      const L product = L::load(pair + half, step).timesInline(L::load(twiddles + i * (step - 1), step - 1));
+      const L base = L::load(pair, step).folded();
+      (base - product).template tidied<2>().store(pair + half, step);
+      (base + product).tidied().store(pair, step);
     }
   }
 
-  static LEMMA_NOINLINE void merge(P* low, P* high, size_t count, const P& twiddle) {
-    for (size_t i = 0; i < count; i++) {
-      const P difference = low[i] - high[i];
-      low[i] = low[i] + high[i];
-      high[i] = difference * twiddle;
+  static LEMMA_NOINLINE void merge(P* low, size_t half, size_t count, const P* twiddles, size_t step) {
+    for (size_t i = 0; i < count; i += L::kPackCount) {
+      P* pair = low + i * step;
+      const L first = L::load(pair, step), second = L::load(pair + half, step);
+      const L difference = (first - second).template tidied<3>();
+      (first + second).folded().tidied().store(pair, step);
+      difference.timesInline(L::load(twiddles + i * (step - 1), step - 1)).tidied().store(pair + half, step);
     }
   }
 
   void sharedLayer(P* packs, size_t half, const Twiddles& twiddles, decltype(&split) butterflies) const {
     parallelRanges(packCount_ / 2, kPacksPerTask, [&](size_t begin, size_t end) {
       const size_t block = begin / half;
-      P* low = packs + block * half + begin;
-      butterflies(low, low + half, end - begin, P::broadcast(twiddles.blocks[block]));
+      const P twiddle = P::broadcast(twiddles.blocks[block]);
+      butterflies(packs + block * half + begin, half, end - begin, &twiddle, 1);
     });
   }
 
   void recurse(P* packs, size_t count, size_t block) const {
     if (count == P::kLanes) return shiftLeaf(packs, block);
     const size_t half = count / 2;
-    split(packs, packs + half, half, P::broadcast(down_.blocks[block]));
+    P twiddle = P::broadcast(down_.blocks[block]);
+    split(packs, half, half, &twiddle, 1);
     recurse(packs, half, 2 * block);
     recurse(packs + half, half, 2 * block + 1);
-    merge(packs, packs + half, half, P::broadcast(up_.blocks[block]));
+    twiddle = P::broadcast(up_.blocks[block]);
+    merge(packs, half, half, &twiddle, 1);
   }
 
-  // Runs the layers between the packs of a leaf. twiddles[count + block] serves a layer of `count` blocks.
-  static void splitLeaf(P* packs, const P* twiddles) {
-    for (size_t count = 1, half = P::kLanes / 2; half > 0; count *= 2, half /= 2) {
-      for (size_t block = 0; block < count; block++) {
-        split(packs + 2 * block * half, packs + (2 * block + 1) * half, half, twiddles[count + block]);
-      }
+  // One layer between the packs of a leaf. twiddles[count + block] serves a layer of `count` blocks.
+  static LEMMA_INLINE void leafLayer(P* packs, size_t count, const P* twiddles,
+                                     decltype(&split) butterflies) {
+    const size_t half = P::kLanes / 2 / count;
+    if (half == 1) return butterflies(packs, 1, count, twiddles + count, 2);
+    for (size_t block = 0; block < count; block++) {
+      butterflies(packs + 2 * block * half, half, half, twiddles + count + block, 1);
     }
+  }
+
+  static void splitLeaf(P* packs, const P* twiddles) {
+    LEMMA_UNROLL
+    for (size_t count = 1; count < P::kLanes; count *= 2) leafLayer(packs, count, twiddles, split);
   }
 
   static void mergeLeaf(P* packs, const P* twiddles) {
-    for (size_t count = P::kLanes / 2, half = 1; count > 0; count /= 2, half *= 2) {
-      for (size_t block = 0; block < count; block++) {
-        merge(packs + 2 * block * half, packs + (2 * block + 1) * half, half, twiddles[count + block]);
-      }
-    }
+    LEMMA_UNROLL
+    for (size_t count = P::kLanes / 2; count > 0; count /= 2) leafLayer(packs, count, twiddles, merge);
   }
 
   void shiftLeaf(P* packs, size_t leaf) const {
@@ -149,10 +182,8 @@ class CosetShift {
     splitLeaf(packs, down_.betweenLanes(leaf, twiddles));
 
     const P leafScale = P::broadcast(leafScales_[leaf]);
-    for (size_t i = 0; i < P::kLanes; i++) packs[i] = packs[i] * leafScale;
-    if (P::kLanes > 1) {
-      for (size_t i = 0; i < P::kLanes; i++) packs[i] = packs[i] * laneScales_[i];
-    }
+    scaleLeaf(packs, &leafScale, 0);
+    if (P::kLanes > 1) scaleLeaf(packs, laneScales_, 1);
 
     mergeLeaf(packs, up_.betweenLanes(leaf, twiddles));
     P::transpose(packs);

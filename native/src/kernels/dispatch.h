@@ -25,9 +25,11 @@ void dispatchGroup(const Call& call) {
     out = multiScalar<Fr>(call.array<const Point>(0), call.array<const Scalar>(1));
   } else if (call.kernel == "multiplyBase") {
     multiplyBase<Fr>(onlyItem(call.array<const Point>(0)), call.array<const Scalar>(1), call.array<Point>(2));
+  } else if (call.kernel == "probeAdder") {
+    probeAdder(call.array<Point>(0), call.array<const Point>(1));
   } else {
     require(call.kernel == "probeCoordinates", "a known kernel");
-    probeField<Pack<Field>>(call.array<const Field>(0), call.array<const Field>(1), call.array<Field>(2));
+    probeField<Single<Field>>(call.array<const Field>(0), call.array<const Field>(1), call.array<Field>(2));
   }
 }
 

@@ -45,9 +45,10 @@ void multiplyBase(const Affine<Field>& base, std::span<const Scalar> scalars, st
     std::fill(out.begin() + begin, out.begin() + end, Affine<Field>{});
     for (size_t window = 0; window < windows; window++) {
       const Affine<Field>* row = &table[window * rowSize];
+      const Window<4> bits(window * width, width);
       int digits[kBatch];
       for (size_t i = begin; i < end; i++) {
-        const int digit = digits[i - begin] = signedDigit(scalars[i], window, width);
+        const int digit = digits[i - begin] = bits.digit(scalars[i]);
         if (digit != 0) row[std::abs(digit) - 1].prefetch();
       }
       for (size_t i = begin; i < end; i++) {

@@ -12,23 +12,42 @@ struct StoredTerm {
   unsigned char matrix[4], row[4], wire[4], coefficient[sizeof(Scalar)];
 };
 
+// Refuses the same terms as src/groth16/formats/zkey-reader.ts, which then says what is wrong with them.
 template <class Fr>
 void accumulateRows(std::span<const StoredTerm> terms, std::span<const Scalar> witness, std::span<Fr> a,
                     std::span<Fr> b) {
   require(a.size() == b.size(), "as many rows in A as in B");
+  // The terms of a sum lie together, and most wires are bits. Their coefficients are added up here, with no
+  // branch on the bit, and reduced once for the whole sum.
+  Fr* sum = nullptr;
+  Fr ofBits{};
+  const auto closeSum = [&] {
+    if (!ofBits.isZero()) *sum = *sum + Fr{std::exchange(ofBits, Fr{}).toInteger()};
+  };
   for (const StoredTerm& term : terms) {
     u32 matrix, row, wire;
+    Fr coefficient;
     std::memcpy(&matrix, term.matrix, sizeof matrix);
     std::memcpy(&row, term.row, sizeof row);
     std::memcpy(&wire, term.wire, sizeof wire);
-    require(matrix < 2 && row < a.size() && wire < witness.size(), "a term inside its matrix");
-    const Fr value{witness[wire]};
-    if (value.isZero()) continue;
-    Fr coefficient;
     std::memcpy(&coefficient, term.coefficient, sizeof coefficient);
-    Fr& sum = (matrix == 0 ? a : b)[row];
-    sum = sum + coefficient * value;
+    require(matrix < 2 && row < a.size() && wire < witness.size(), "a term inside its matrix");
+    Scalar excess = coefficient.limbs;
+    require(subtractLimbs(excess, Fr::kModulus) != 0, "a coefficient below the order");
+
+    Fr* const target = &(matrix == 0 ? a : b)[row];
+    if (target != sum) closeSum();
+    sum = target;
+    const Scalar& value = witness[wire];
+    if ((value[0] >> 1 | value[1] | value[2] | value[3]) == 0) {
+      LEMMA_UNROLL
+      for (size_t i = 0; i < Fr::kLimbs; i++) coefficient.limbs[i] &= -value[0];
+      ofBits = ofBits + coefficient;
+    } else {
+      *sum = *sum + coefficient * Fr{value};
+    }
   }
+  closeSum();
 }
 
 // The three polynomials take turns in one working array, and wait in `a` and `b`.
@@ -36,7 +55,8 @@ template <class P, class Fr>
 void quotientInPacks(std::span<Fr> a, std::span<Fr> b) {
   constexpr size_t kPacksPerTask = 1024;
   const size_t packCount = a.size() / P::kLanes;
-  const CosetShift<P> shift(a.size());
+  using Shift = CosetShift<P>;
+  const Shift shift(a.size());
   const Scratch<P> work(packCount);
   const auto forEachPack = [&](auto visit) {
     parallelRanges(packCount, kPacksPerTask, [&](size_t begin, size_t end) {
@@ -51,18 +71,18 @@ void quotientInPacks(std::span<Fr> a, std::span<Fr> b) {
   shift.apply(work.data());
   forEachPack([](P& current, Fr*, Fr* inB) {
     const P rowsOfB = loadPack<P>(inB);
-    storePack(current, inB);  // Shifted A
+    storePack(Shift::reduced(current), inB);  // Shifted A
     current = rowsOfB;
   });
   shift.apply(work.data());
   forEachPack([](P& current, Fr* inA, Fr* inB) {
-    storePack(current * loadPack<P>(inB), inB);  // Shifted A·B
+    storePack(Shift::reduced(current) * loadPack<P>(inB), inB);  // Shifted A·B
     current = loadPack<P>(inA);
   });
   shift.apply(work.data());
   forEachPack([](P& current, Fr* inA, Fr* inB) {
     // Multiplying by a plain 1 leaves Montgomery form.
-    storePack((loadPack<P>(inB) - current) * P::broadcast(Fr{{1}}), inA);
+    storePack((loadPack<P>(inB) - Shift::reduced(current)) * P::broadcast(Fr{{1}}), inA);
   });
 }
 
