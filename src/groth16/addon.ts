@@ -22,8 +22,8 @@ export interface Addon {
     option: number,
     arrays: readonly (Uint8Array | Uint32Array)[],
   ): Promise<void>;
-  /** Asks the system to back an untouched array with huge pages. */
-  adviseHugePages(array: Uint8Array): void;
+  /** Asks the system to back an untouched array with huge pages. Returns where the first one starts. */
+  adviseHugePages(array: Uint8Array): number;
 }
 
 export type NativeKernels = SetupKernels & ProverKernels;
@@ -35,6 +35,8 @@ const NATIVE_FOLDER = ["../../native", "../../../native"]
 
 // Runs the build directly, so it works whatever a package manager's policy on install scripts is.
 const BUILD_COMMAND = `node "${path.join(NATIVE_FOLDER, "install.js")}"`;
+
+const HUGE_PAGE_BYTES = 2 ** 21;
 
 const told = new WeakSet<Reporter>();
 let loaded: Addon | undefined;
@@ -50,6 +52,18 @@ export function loadAddon(): Addon | undefined {
     return undefined;
   }
   return loaded;
+}
+
+/**
+ * Zeroed memory for a large array. On huge pages it is quicker to fill than a plain one, and no point in it
+ * straddles two cache lines. The room around it is never touched, and so costs nothing.
+ */
+export function allocate(length: number): Uint8Array {
+  const addon = length < HUGE_PAGE_BYTES / 2 ? undefined : loadAddon();
+  if (addon === undefined) return new Uint8Array(length);
+  const room = new Uint8Array((Math.ceil(length / HUGE_PAGE_BYTES) + 1) * HUGE_PAGE_BYTES);
+  const start = addon.adviseHugePages(room);
+  return room.subarray(start, start + length);
 }
 
 /** The kernels that `LEMMA_PROVER` asks for, or else the fastest. Undefined means the JavaScript fallback. */
@@ -88,13 +102,7 @@ export function chooseKernels(curve: Curve, reporter: Reporter): NativeKernels |
 export function nativeKernels(addon: Addon, nativePath: NativePath, curve: Curve): NativeKernels {
   const run = (kernel: string, option: number, ...arrays: (Uint8Array | Uint32Array)[]): Promise<void> =>
     addon.run(nativePath, curve.name, kernel, option, arrays.map(aligned));
-  const allocate = (length: number): Uint8Array => {
-    const array = new Uint8Array(length);
-    addon.adviseHugePages(array);
-    return array;
-  };
   return {
-    allocate,
     async multiScalar(group, points, scalars) {
       const sum = new Uint8Array(pointBytes(curve, group));
       await run("multiScalar", group, points, scalars, sum);

@@ -1,6 +1,7 @@
 // `hardhat-lemma/groth16`: a replacement for snarkjs's `groth16.prove` and `groth16.verify`.
 import { LemmaError } from "../support/errors";
 import type { Reporter } from "../support/reporter";
+import { allocate } from "./addon";
 import { readWtns } from "./formats/wtns";
 import { proveWitness } from "./prove";
 import type { Proof, ProofWithSignals, VerifyingKey } from "./types";
@@ -26,7 +27,7 @@ const standardError: Reporter = {
  */
 export async function prove(zkey: FileInput, wtns: FileInput): Promise<ProofWithSignals> {
   const key = pathOrBytes(zkey, "proving key");
-  const { field, witness } = await readWtns(pathOrBytes(wtns, "witness"));
+  const { field, witness } = await readWtns(pathOrBytes(wtns, "witness"), allocate);
   return proveWitness(key, witness, standardError, field);
 }
 

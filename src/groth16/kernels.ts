@@ -34,11 +34,12 @@ export interface SetupKernels {
 }
 
 export interface ProverKernels {
-  /** Zeroed memory for a large array, which is quicker to fill than a plain one. */
-  allocate(length: number): Uint8Array;
   /** The sum of each point times its scalar. */
   multiScalar(group: Group, points: Uint8Array, scalars: Uint8Array): Promise<Uint8Array>;
-  /** Adds a key's terms, at the witness, to the rows of A and B, which are kept in Montgomery form. */
+  /**
+   * Adds a key's terms, at the witness, to the rows of A and B, which are kept in Montgomery form. Rejects
+   * what `checkTerms` would.
+   */
   accumulateRows(terms: Uint8Array, witness: Uint8Array, a: Uint8Array, b: Uint8Array): Promise<void>;
   /** Turns the rows `a` into the scalars A·B − C at the odd points of the doubled domain. Overwrites `b`. */
   quotient(a: Uint8Array, b: Uint8Array): Promise<void>;

@@ -18,7 +18,11 @@ export function encodeWtns(field: Field, witness: Uint8Array): Iterable<Uint8Arr
   ];
 }
 
-export function readWtns(input: string | Uint8Array): Promise<{ field: Field; witness: Uint8Array }> {
+/** `allocate` gives the memory that the values of a file on disk are read into. */
+export function readWtns(
+  input: string | Uint8Array,
+  allocate?: (length: number) => Uint8Array,
+): Promise<{ field: Field; witness: Uint8Array }> {
   return withSource(input, "witness", async (source) => {
     const container = await Container.open(source, WTNS);
     const header = await container.fields(HEADER_SECTION);
@@ -27,6 +31,7 @@ export function readWtns(input: string | Uint8Array): Promise<{ field: Field; wi
       throw damaged(source, `its values have ${order.bytes} bytes each, where ${SCALAR_BYTES} belong`);
     }
     const { offset, length } = container.section(VALUES_SECTION, header.uint32() * SCALAR_BYTES);
-    return { field: { order: order.value }, witness: await source.read(offset, length) };
+    const memory = typeof input === "string" ? allocate?.(length) : undefined;
+    return { field: { order: order.value }, witness: await source.read(offset, length, memory) };
   });
 }

@@ -58,11 +58,15 @@ export async function* readPieces(
   }
 }
 
+/** The key's terms in pieces, for a caller that checks them. */
+export function readUncheckedTerms(key: Zkey): AsyncGenerator<Uint8Array> {
+  return readPieces(key, key.terms, new Uint8Array(Math.min(key.terms.length, TERMS_PER_PIECE * TERM_BYTES)));
+}
+
 /** The key's terms in pieces, each checked before it is handed out. */
 export async function* readTerms(key: Zkey): AsyncGenerator<Uint8Array> {
-  const scratch = new Uint8Array(Math.min(key.terms.length, TERMS_PER_PIECE * TERM_BYTES));
-  for await (const piece of readPieces(key, key.terms, scratch)) {
-    checkTerms(key, viewOf(piece));
+  for await (const piece of readUncheckedTerms(key)) {
+    checkTerms(key, piece);
     yield piece;
   }
 }
@@ -78,7 +82,8 @@ export async function countConstraints(key: Zkey): Promise<number> {
   return Math.max(0, lastRow - key.publicCount);
 }
 
-function checkTerms({ source, curve, domainSize, wireCount }: Zkey, terms: DataView): void {
+export function checkTerms({ source, curve, domainSize, wireCount }: Zkey, piece: Uint8Array): void {
+  const terms = viewOf(piece);
   const order = viewOf(littleEndian(curve.scalarOrder, SCALAR_BYTES));
   for (let offset = 0, end = terms.byteLength; offset < end; offset += TERM_BYTES) {
     const matrix = terms.getUint32(offset, true);
