@@ -1,8 +1,31 @@
 // The types of `hardhat-lemma/lora`. See docs/lora.md.
 
+import type { CurveName } from "../circuit/field";
 import type { Hex } from "../receipt/names";
 import type { Receipt } from "../receipt/receipt";
 import type { Reporter } from "../support/reporter";
+
+export interface PublishOptions {
+  /** The folder that PEFT's save_pretrained wrote. */
+  adapter: string;
+  name: string;
+  /** A new folder, for users. It holds no weight. */
+  out: string;
+  /** The project's folder of keys. It gets the weights, so keep it secret. */
+  keys: string;
+  /** In one proof. By default 8. */
+  tokens?: number;
+  /** By default bn254. */
+  curve?: CurveName;
+  reporter?: Reporter;
+}
+
+export interface PublishResult {
+  commitment: Hex;
+  path: string;
+  /** `key` is the key's folder, which a ceremony takes as its program. */
+  modules: { name: string; rank: number; constraints: number; setup: string; key: string }[];
+}
 
 export interface ServeOptions {
   /** Folders that `lemma lora publish` wrote. */

@@ -34,7 +34,7 @@ export async function faultOfPublication(
       // The signature says how signals are read, so another would give other deltas from the same proof.
       if (key.circuitHash !== circuitHash || !isDeepStrictEqual(key.signature, compiled.signature))
         return `the key of ${quote(each.name)} is not for the LoRA circuit that this Lemma builds`;
-      if (!isDeepStrictEqual(key.verifyingKey, first.verifyingKey))
+      if (!isDeepStrictEqual(key.verifyingKeys, first.verifyingKeys))
         return `${quote(each.name)} and ${quote(module.name)} have one shape, but not one setup`;
     }
     setups.push({ module, key: first });

@@ -13,17 +13,22 @@ import { modelProgram } from "../programs/model";
 import type { Range } from "../programs/model/ranges";
 import { sha256 } from "../receipt/key";
 import type { CompiledProgram } from "../receipt/program";
+import { LemmaError } from "../support/errors";
 import type { Reporter } from "../support/reporter";
+import { LIMITS } from "./limits";
 import { RANGES } from "./numbers";
 import type { Shape } from "./statement";
 
 const { INT32, DOUBLE } = TensorProto_DataType;
+/** An activation's range check. A weight's is shorter, and its share of the commitment makes up for that. */
+const VALUE_COST = 17;
 
 export async function compileShape(
   shape: Shape,
   curve: CurveName,
   reporter: Reporter,
 ): Promise<{ compiled: CompiledProgram; circuitHash: string }> {
+  checkSize(shape);
   const within = (limit: number): Range => [-limit, limit - 1];
   const folder = await fs.mkdtemp(path.join(os.tmpdir(), "lemma-lora-"));
   try {
@@ -32,6 +37,8 @@ export async function compileShape(
     const compiled = await modelProgram("lora", {
       model,
       curve,
+      // So high that the compiler neither splits the circuit, nor orders it for a split.
+      maxConstraints: 4 * LIMITS.constraints,
       range: { activations: within(RANGES.activation), exponents: within(RANGES.exponent) },
       visibility: { inputs: "public", weights: "private", outputs: "public" },
     }).compile(undefined, reporter);
@@ -39,6 +46,17 @@ export async function compileShape(
   } finally {
     await fs.rm(folder, { recursive: true, force: true });
   }
+}
+
+/** Before anything is built, since a shape may come from a stranger's publication. */
+export function checkSize({ tokens, inputs, rank, outputs }: Shape): void {
+  const weights = rank * (inputs + outputs);
+  const estimate = VALUE_COST * (tokens * inputs + weights) + tokens * weights;
+  if (estimate <= LIMITS.constraints) return;
+  throw new LemmaError(
+    `A proof of ${tokens} tokens through ${inputs} by ${outputs} features at rank ${rank} would have about ${estimate} constraints, over the limit of ${LIMITS.constraints}.`,
+    "Publish with fewer `tokens` in a proof, or train at a lower rank.",
+  );
 }
 
 /** No node reads `exponents`. As a public input, it is bound by the proof all the same. */

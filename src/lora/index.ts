@@ -1,4 +1,4 @@
-// `hardhat-lemma/lora`: the two sides of a query, and the check of its receipts. It needs no Hardhat.
+// `hardhat-lemma/lora`: an adapter's owner's side, and its user's. It needs no Hardhat.
 // Each function loads only its own side, so that a user never loads the prover.
 
 import type {
@@ -7,11 +7,18 @@ import type {
   Client,
   ConnectOptions,
   Contributor,
+  PublishOptions,
+  PublishResult,
   ServeOptions,
   Server,
 } from "./api";
 
 export type * from "./api";
+
+/** Commits to an adapter, makes the keys that it lacks, and writes what its users need. */
+export async function publish(options: PublishOptions): Promise<PublishResult> {
+  return (await import("./publish")).publish(options);
+}
 
 /** Answers queries on published adapters, with a proof for each, until stopped. */
 export async function serve(options: ServeOptions): Promise<Server> {

@@ -2,9 +2,8 @@
 // and one ceremony, serves all of an adapter's modules that have the same shape.
 
 import type { CurveName } from "../circuit/field";
-import { chunksOf } from "../groth16/large-file";
 import { contentsOf, contentsOfKey } from "../receipt/contents";
-import { checkedProvingKey, type Key } from "../receipt/key";
+import { checkedProvingKey, type Key, PROVING_KEY_FILE } from "../receipt/key";
 import type { KeyStore } from "../receipt/key-store";
 import type { Manifest } from "../receipt/manifest";
 import type { Reporter } from "../support/reporter";
@@ -40,10 +39,12 @@ export async function keysForShape(
     } else if (own !== undefined && own.provingKeyHash === shared.provingKeyHash) {
       keys.push(own);
     } else {
-      const { setup, ceremony, provingKeyHash, verifyingKey } = shared;
+      const { setup, ceremony, provingKeyHash, verifyingKeys } = shared;
       const contents = own ? await contentsOfKey(own) : contentsOf(source, module);
-      const zkey = chunksOf(await checkedProvingKey(shared));
-      keys.push(await store.add(contents, { setup, ceremony, provingKeyHash }, verifyingKey, zkey));
+      const linked = { [PROVING_KEY_FILE]: await checkedProvingKey(shared) };
+      keys.push(
+        await store.add({ ...contents, linked }, { setup, ceremony, provingKeyHash }, verifyingKeys[0]),
+      );
     }
   }
   return keys;

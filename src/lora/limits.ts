@@ -6,6 +6,8 @@ export const LIMITS = {
   /** Of a module's input, and of its output. */
   features: 2 ** 16,
   rank: 256,
+  /** Of one proof, which is never split. */
+  constraints: 2 ** 22,
   tokensPerProof: 64,
   tokensPerQuery: 256,
   /** An adapter's name and a hash of the module's must fit in a program's name. */

@@ -1,15 +1,18 @@
 import { existsSync } from "node:fs";
 import fs from "node:fs/promises";
 import path from "node:path";
-import { CURVE_NAMES, type CurveName } from "../circuit/field";
+import { CURVE_NAMES } from "../circuit/field";
 import { withScratch } from "../receipt/draft";
 import { formatJson } from "../receipt/json-file";
 import { CIRCUIT_FILE, type Key, PROVING_KEY_FILE, VERIFYING_KEY_FILE } from "../receipt/key";
 import { KeyStore } from "../receipt/key-store";
 import { MANIFEST_FILE } from "../receipt/manifest";
+import { assertHoldsNoKey } from "../receipt/paths";
 import { LemmaError, messageOf, quote } from "../support/errors";
 import { writeFile } from "../support/files";
-import type { Reporter } from "../support/reporter";
+import { silentReporter } from "../support/reporter";
+import type { PublishOptions, PublishResult } from "./api";
+import { checkSize } from "./circuit";
 import { keysForShape } from "./keys";
 import { checkCount, LIMITS } from "./limits";
 import { roundModule } from "./numbers";
@@ -26,22 +29,8 @@ import { groupByShape } from "./statement";
 
 const AUDITED_FILES = [CIRCUIT_FILE, PROVING_KEY_FILE];
 
-export interface PublishRequest {
-  /** PEFT's folder. */
-  readonly adapter: string;
-  readonly name: string;
-  readonly out: string;
-  /** The root of the owner's key store. */
-  readonly keys: string;
-  readonly tokens?: number;
-  readonly curve?: CurveName;
-}
-
-/** Makes the keys that are missing, and writes what users need. `keys` are the modules', in their order. */
-export async function publish(
-  { adapter, name, out, keys: root, tokens = 8, curve = "bn254" }: PublishRequest,
-  reporter: Reporter,
-): Promise<{ description: Description; keys: Key[] }> {
+export async function publish(options: PublishOptions): Promise<PublishResult> {
+  const { adapter, name, out, keys: root, tokens = 8, curve = "bn254", reporter = silentReporter } = options;
   if (!adapterNameSchema.safeParse(name).success) {
     throw new LemmaError(
       `${quote(String(name))} cannot be an adapter's name.`,
@@ -51,9 +40,11 @@ export async function publish(
   if (!CURVE_NAMES.includes(curve))
     throw new LemmaError(`There is no curve ${quote(String(curve))}.`, `Give ${CURVE_NAMES.join(" or ")}.`);
   checkCount("tokens", tokens, 1, LIMITS.tokensPerProof);
+  assertHoldsNoKey(out, root);
   if (existsSync(out) && !existsSync(path.join(out, PUBLICATION_FILE))) throw occupied(out);
 
   const { baseModel, modules } = await readAdapter(adapter);
+  for (const module of modules) checkSize({ ...module, tokens });
   const rounded = modules.map((module) => ({ ...module, tokens, ...roundModule(module) }));
   const store = new KeyStore(path.resolve(root));
   const made = new Map<string, Key>();
@@ -74,7 +65,20 @@ export async function publish(
   const description = { ...unsealed, commitment: adapterCommitment(unsealed) };
   if (!existsSync(out)) await write(out, description, keys);
   else if ((await openPublication(out)).commitment !== description.commitment) throw occupied(out);
-  return { description, keys };
+  if (keys.some(({ setup }) => setup !== "ceremony")) {
+    reporter.note(
+      "You could forge proofs for a development key, so users must take your word for its deltas. " +
+        "To change that, hold a ceremony with them on one key of each shape, and publish again.",
+    );
+  }
+  return {
+    commitment: description.commitment,
+    path: path.resolve(out),
+    modules: listed.map(({ name, rank }, i) => {
+      const { constraints = 0, setup, folder } = keys[i];
+      return { name, rank, constraints, setup, key: folder };
+    }),
+  };
 }
 
 /** Files are copied by name, so the secret one is never among them. */

@@ -1,5 +1,11 @@
-import type { CurveName } from "../../src/circuit/field";
-import type { CheckOptions, CheckResult, ServeOptions, Server } from "../../src/lora/api";
+import type {
+  CheckOptions,
+  CheckResult,
+  PublishOptions,
+  PublishResult,
+  ServeOptions,
+  Server,
+} from "../../src/lora/api";
 import type { Hex } from "../../src/receipt/names";
 import type { CommonOptions } from "./common";
 
@@ -12,16 +18,11 @@ export interface LoraTasks {
 
 export type LoraOptions = CommonOptions &
   (
-    | {
+    | ({
         action: "publish";
         /** One folder that PEFT wrote. For every other action, folders that `publish` wrote. */
         adapters: readonly string[];
-        name: string;
-        out: string;
-        /** In one proof. Default: 8. */
-        tokens?: number;
-        curve?: CurveName;
-      }
+      } & Omit<PublishOptions, "adapter" | "keys">)
     | {
         action: "audit";
         adapters: readonly string[];
@@ -51,13 +52,7 @@ export type LoraOptions = CommonOptions &
   );
 
 export interface LoraResults {
-  publish: {
-    action: "publish";
-    commitment: Hex;
-    path: string;
-    /** `key` is the key's folder, which a ceremony takes as its program. */
-    modules: { name: string; rank: number; constraints: number; setup: string; key: string }[];
-  };
+  publish: { action: "publish" } & PublishResult;
   /** It has the commitment only if it is valid. */
   audit: { action: "audit"; valid: boolean; commitment?: Hex; reason?: string };
   serve: { action: "serve" } & Server;

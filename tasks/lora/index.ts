@@ -1,8 +1,6 @@
-import path from "node:path";
-import { checkReceipts, serve } from "../../src/lora";
+import { checkReceipts, publish, serve } from "../../src/lora";
 import { LemmaError, quote } from "../../src/support/errors";
 import type { LoraOptions, LoraResults } from "../api";
-import { assertHoldsNoKey } from "../../src/receipt/paths";
 import type { Project } from "../project";
 import { suggest } from "../suggest";
 
@@ -20,15 +18,19 @@ const FLAGS: Record<Action, { required: string[]; optional: string[] }> = {
 };
 
 export async function perform(project: Project, options: LoraOptions): Promise<LoraResults[Action]> {
-  const { config, reporter } = project;
+  const { reporter } = project;
+  const { keys } = project.config;
   checkOptions(options);
   switch (options.action) {
     case "publish":
-      return publishAdapter(project, options);
+      return {
+        action: "publish",
+        ...(await publish({ ...options, adapter: options.adapters[0], keys, reporter })),
+      };
     case "audit":
       return (await import("./audit")).audit(project, options);
     case "serve":
-      return { action: "serve", ...(await serve({ ...options, keys: config.keys, reporter })) };
+      return { action: "serve", ...(await serve({ ...options, keys, reporter })) };
     case "query":
       return (await import("./query")).query(project, options);
     case "check":
@@ -37,33 +39,6 @@ export async function perform(project: Project, options: LoraOptions): Promise<L
       );
       return { action: "check", ...(await checkReceipts(options)) };
   }
-}
-
-async function publishAdapter(
-  { config, reporter }: Project,
-  { adapters: [adapter], name, out, tokens, curve }: Extract<LoraOptions, { action: "publish" }>,
-): Promise<LoraResults["publish"]> {
-  assertHoldsNoKey(out, config.keys);
-  const { publish } = await import("../../src/lora/publish");
-  const { description, keys } = await publish(
-    { adapter, name, out, tokens, curve, keys: config.keys },
-    reporter,
-  );
-  if (keys.some(({ setup }) => setup !== "ceremony")) {
-    reporter.note(
-      "You could forge proofs for a development key, so users must take your word for its deltas. " +
-        "To change that, hold a ceremony with them on one key of each shape, and publish again.",
-    );
-  }
-  return {
-    action: "publish",
-    commitment: description.commitment,
-    path: path.resolve(out),
-    modules: description.modules.map(({ name, rank }, i) => {
-      const { constraints = 0, setup, folder } = keys[i];
-      return { name, rank, constraints, setup, key: folder };
-    }),
-  };
 }
 
 function checkOptions(options: LoraOptions): void {

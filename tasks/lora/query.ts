@@ -2,11 +2,11 @@ import path from "node:path";
 import { loadInput } from "../../src/inputs/load";
 import { matchTensors } from "../../src/inputs/match";
 import { connect, unknownModule } from "../../src/lora/client";
+import { assertHoldsNoKey } from "../../src/receipt/paths";
 import { LemmaError, quote } from "../../src/support/errors";
 import { writeFile } from "../../src/support/files";
 import type { Reporter } from "../../src/support/reporter";
 import type { LoraOptions, LoraResults } from "../api";
-import { assertHoldsNoKey } from "../../src/receipt/paths";
 import type { Project } from "../project";
 
 export async function query(

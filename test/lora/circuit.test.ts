@@ -56,6 +56,11 @@ describe("a LoRA module's circuit", () => {
     });
   }
 
+  it("refuses a shape that is too large before it builds anything", async () => {
+    const shape = { tokens: 64, inputs: 65536, rank: 256, outputs: 65536 };
+    await expect(compileShape(shape, "bn254", silentReporter)).to.be.rejectedWith("fewer `tokens`");
+  });
+
   it("takes a token of any size, to 15 bits of its largest value", () => {
     const rows = [1e-45, 1e-9, 1, 32767, 32767.9, 32768, 3e38].map((peak) => [peak, -peak, peak / 3, 0]);
     roundTokens(rows, 4).forEach(({ activations, exponent }, t) => {

@@ -1,7 +1,8 @@
 import fs from "node:fs";
 import path from "node:path";
-import { publish, type PublishRequest } from "../../src/lora/publish";
-import { silentReporter } from "../../src/support/reporter";
+import { publish, type PublishOptions } from "../../src/lora";
+import { openPublication } from "../../src/lora/publication";
+import { openKey } from "../../src/receipt/key";
 import { randomValues } from "../helpers/random";
 import EXPECTED from "./fixtures/expected.json";
 
@@ -28,10 +29,13 @@ export function errorOf(got: number[][], wanted: number[][]): number {
 }
 
 /** Publishes a fixture with two tokens in a proof, and keeps its keys in `root`. */
-export async function published(root: string, source: string, request: Partial<PublishRequest> = {}) {
+export async function published(root: string, source: string, request: Partial<PublishOptions> = {}) {
   const { name = "ann", keys = path.join(root, "keys"), out = path.join(root, name) } = request;
   const all = { adapter: fixture(source), tokens: 2, ...request, name, keys, out };
-  return { ...(await publish(all, silentReporter)), folder: out, store: keys };
+  const { modules } = await publish(all);
+  const { commitment, modules: listed } = await openPublication(out);
+  const opened = await Promise.all(modules.map(({ key }) => openKey(key)));
+  return { description: { commitment, modules: listed }, keys: opened, folder: out, store: keys };
 }
 
 export function editJson<T>(file: string, edit: (json: T) => unknown): void {
