@@ -10,7 +10,7 @@ export interface ProjectTasks {
 }
 
 export interface InitOptions extends CommonOptions {
-  /** `mnist`, which is the default, `tipper` or `membership`. */
+  /** `mnist`, which is the default, `tipper`, `membership` or `lora`. */
   template?: string;
 }
 

@@ -7,7 +7,10 @@ import { define } from "./define";
 
 define("init", "Add a template's files to the project", ({ template }: { template?: string }) => ({
   template,
-})).addOptionalParam("template", "The example to start from: mnist (the default), tipper or membership");
+})).addOptionalParam(
+  "template",
+  "The example to start from: mnist (the default), tipper, membership or lora",
+);
 
 define("types", "Write the TypeScript types of each program's inputs and outputs", () => ({}));
 

@@ -36,8 +36,7 @@ export function scaffold(destination: Destination, name = DEFAULT_TEMPLATE): Ini
   const declared = declaredPackages(root);
   const config = destination.configFile ?? CONFIG_FILES.find((file) => fs.existsSync(path.join(root, file)));
   const home = `${PROGRAMS}/${name}`;
-  const [[kind, source]] = Object.entries(template.program);
-  const entry = `${name}: ${fresh.literal({ ...template.program, [kind]: `${home}/${source as string}` })}`;
+  const entry = entryOf(template, home);
 
   const files = templateFiles(template, destination);
   if (config === undefined) files.set(CONFIG_FILES[0], fresh.configFile(entry));
@@ -76,8 +75,10 @@ export function scaffold(destination: Destination, name = DEFAULT_TEMPLATE): Ini
     next: [
       "npx hardhat test",
       `npx hardhat run ${home}/demo.ts`,
-      `npx hardhat lemma prove ${name} --input ${home}/${template.input}`,
-      "npx hardhat lemma submit receipt.json",
+      ...(template.next ?? [
+        `npx hardhat lemma prove ${name} --input ${home}/${template.input}`,
+        "npx hardhat lemma submit receipt.json",
+      ]),
     ],
   };
 }
@@ -92,6 +93,12 @@ export function describe({ template, created, kept, edits, install, next }: Init
     ...section("Install what it needs:", install === undefined ? [] : [install]),
     ...section("Then try:", next),
   ].slice(1);
+}
+
+function entryOf({ name, program }: Template, home: string): string | undefined {
+  if (program === undefined) return undefined;
+  const [[kind, source]] = Object.entries(program);
+  return `${name}: ${fresh.literal({ ...program, [kind]: `${home}/${source as string}` })}`;
 }
 
 /** By their paths in the project. */
@@ -116,7 +123,7 @@ function configEdits(
   { root, programs }: Destination,
   file: string,
   name: string,
-  entry: string,
+  entry: string | undefined,
 ): InitResult["edits"] {
   const text = contentOf(root, file).toString();
   const isTypeScript = file.endsWith("ts");
@@ -124,7 +131,7 @@ function configEdits(
   const plugins = [fresh.TOOLBOX, ...(programs ? [] : ["hardhat-lemma"])]
     .filter((plugin) => !new RegExp(`["']${plugin}["']`).test(text))
     .map((plugin) => (isTypeScript ? `import "${plugin}";` : `require("${plugin}");`));
-  const isConfigured = programs?.includes(name) ?? text.includes(entry);
+  const isConfigured = entry === undefined || (programs?.includes(name) ?? text.includes(entry));
   return [
     { instruction: "add at the top", lines: plugins },
     {

@@ -48,7 +48,7 @@ export const TSCONFIG = `{
 }
 `;
 
-export function configFile(programEntry: string): string {
+export function configFile(programEntry: string | undefined): string {
   return `import "${TOOLBOX}";
 import "hardhat-lemma";
 // Compiles with npm's solc package if it has the version below, so that nothing is downloaded.
@@ -58,9 +58,7 @@ import type { HardhatUserConfig } from "hardhat/config";
 const config: HardhatUserConfig = {
   solidity: "${SOLC_VERSION}",
   lemma: {
-    programs: {
-      ${programEntry},
-    },
+    programs: {${programEntry === undefined ? "" : `\n      ${programEntry},\n    `}},
   },
   // The first test to prove also makes the key.
   mocha: { timeout: 600_000 },

@@ -15,10 +15,12 @@ export const PACKAGE_ROOT = ["../..", "../../.."]
 
 export interface Template {
   readonly name: string;
-  /** Its entry in `lemma.programs`. The first setting is its source file. */
-  readonly program: Readonly<Record<string, unknown>>;
-  /** The file of a sample input. */
-  readonly input: string;
+  /** Its entry in `lemma.programs`, if it has one. The first setting is its source file. */
+  readonly program?: Readonly<Record<string, unknown>>;
+  /** The file of a sample input for that program. */
+  readonly input?: string;
+  /** Commands to try, in place of proving and submitting that input. */
+  readonly next?: readonly string[];
   /** What a project gets. */
   readonly files: readonly string[];
   /** The versions of the packages that only this template needs. */

@@ -34,8 +34,10 @@ describe("init", () => {
 
   it("has a template for each example, with the settings that this repository runs it on", () => {
     const programs = hre.userConfig.lemma!.programs!;
-    expect(templateNames()).to.have.members(Object.keys(programs));
-    for (const name of templateNames()) {
+    // An adapter is published, and not configured.
+    expect(templateNames()).to.have.members([...Object.keys(programs), "lora"]);
+    expect(loadTemplate("lora").program).to.be.undefined;
+    for (const name of Object.keys(programs)) {
       const settings = JSON.parse(JSON.stringify(programs[name]).replace(`examples/${name}/`, ""));
       expect(loadTemplate(name).program).to.deep.equal(settings);
     }
