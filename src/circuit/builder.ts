@@ -25,6 +25,7 @@ import { UnsatisfiedError } from "./witness";
 type Terms = Map<number, bigint>;
 
 const BIT: Bounds = { min: 0n, max: 1n };
+const LONG_SUM = 16;
 
 export class OverflowError extends LemmaError {
   override readonly name = "OverflowError";
@@ -51,10 +52,16 @@ export class Builder {
   readonly elements: Elements;
   readonly #recorder: Recorder;
   readonly #representable: Bounds;
+  readonly #longestSum: number;
   #place = "the circuit";
 
-  constructor(readonly field: Field) {
-    this.#recorder = new Recorder(field);
+  /** `combine` puts the pieces of a sum over `longestSum` terms on wires, so that it can be cut between them. */
+  constructor(
+    readonly field: Field,
+    { recorder = new Recorder(field), longestSum = Infinity } = {},
+  ) {
+    this.#recorder = recorder;
+    this.#longestSum = longestSum;
     this.elements = new Elements(this.#recorder);
     this.#representable = { min: -(field.order / 2n), max: field.order / 2n };
   }
@@ -134,11 +141,14 @@ export class Builder {
 
   /** offset + Σ weights[i] · values[i]. Free. */
   combine(values: readonly Int[], weights: readonly bigint[], offset = 0n): Int {
+    // A bias on a long sum is common, and cancels nothing.
+    if (values.length === 2 && isConstant(values[1]) && values[0].wires.length > LONG_SUM)
+      return this.scale(values[0], weights[0], weights[1] * values[1].min + offset);
     const terms: Terms = new Map();
     const bounds = accumulate(terms, values, weights, offset);
     if (isConstant(bounds)) return this.#checked(constant(bounds.min));
     // Where operands share wires, terms cancel, and the wires' own bounds say more than the operands'.
-    return this.narrow(this.#collect(terms), bounds);
+    return this.narrow(this.#shortened(this.#collect(terms)), bounds);
   }
 
   add(a: Int, b: Int): Int {
@@ -178,17 +188,18 @@ export class Builder {
    * Cuts x into unsigned limbs of the given widths, lowest first. Unsatisfiable unless x fits in them.
    * Every range check goes through here. It costs one constraint for each bit, and one more.
    */
-  split(x: Int, widths: readonly number[]): Int[] {
+  split(x: Int | Element, widths: readonly number[]): Int[] {
     const width = widths.reduce((total, limb) => total + limb, 0);
     const all = this.#checked({ min: 0n, max: powerOfTwo(width) - 1n });
-    if (isConstant(x) && !contains(all, x)) this.refuse();
-    const first = isConstant(x) ? undefined : this.#decompose(x, width);
+    const fixed = "min" in x && isConstant(x) ? x.min : undefined;
+    if (fixed !== undefined && !contains(all, constant(fixed))) this.refuse();
+    const first = fixed === undefined ? this.#decompose(x, width) : 0;
 
     let start = 0;
     return widths.map((count) => {
       const shift = start;
       start += count;
-      if (first === undefined) return constant(BigInt.asUintN(count, x.min >> BigInt(shift)));
+      if (fixed !== undefined) return constant(BigInt.asUintN(count, fixed >> BigInt(shift)));
       return { ...binary(first + shift, count, 1n), min: 0n, max: powerOfTwo(count) - 1n };
     });
   }
@@ -290,11 +301,27 @@ export class Builder {
     const difference = recorder.addSum(x, binary(first, width, -1n));
     recorder.addStep(Hint.Bits, first, width, EMPTY_SUM, EMPTY_SUM, difference);
     recorder.addConstraint(EMPTY_SUM, EMPTY_SUM, difference);
-    for (let i = 0; i < width; i++) {
-      const bit = recorder.addSum(single(first + i));
-      recorder.addConstraint(bit, bit, bit);
-    }
+    recorder.addBitConstraints(first, width);
     return first;
+  }
+
+  #shortened(x: Int): Int {
+    const { wires, coefficients } = x;
+    const step = this.#longestSum;
+    if (wires.length <= step) return x;
+    const pieces: Int[] = [];
+    for (let at = 0; at < wires.length; at += step) {
+      const piece = this.#collect(
+        new Map(wires.slice(at, at + step).map((wire, i) => [wire, coefficients[at + i]])),
+      );
+      // Terms that cancel may be too large to stand alone.
+      if (!contains(this.#representable, piece)) return x;
+      pieces.push(piece);
+    }
+    return this.combine(
+      pieces.map((piece) => this.toWire(piece)),
+      pieces.map(() => 1n),
+    );
   }
 
   /** The sum of these terms, bounded by its wires' bounds. */

@@ -3,7 +3,7 @@
 import type { Builder } from "./builder";
 import type { Element } from "./elements";
 import { bitLength, capacity, type Field } from "./field";
-import { contains, type Int, powerOfTwo } from "./int";
+import { type Int, powerOfTwo } from "./int";
 import { sizeOf, type TensorSpec } from "./signature";
 
 /**
@@ -101,10 +101,15 @@ export function pack(
   if (values.length !== valueCount(packings)) return undefined;
   const signals: bigint[] = [];
   for (const packing of packings) {
-    const { spec, width } = packing;
+    const { min, max } = packing.spec;
+    const width = BigInt(packing.width);
     for (const group of groupsOf(packing, values)) {
-      if (!group.every((value) => contains(spec, { min: value, max: value }))) return undefined;
-      signals.push(group.reduceRight((signal, value) => (signal << BigInt(width)) + value - spec.min, 0n));
+      let signal = 0n;
+      for (let i = group.length - 1; i >= 0; i--) {
+        if (group[i] < min || group[i] > max) return undefined;
+        signal = (signal << width) + (group[i] - min);
+      }
+      signals.push(signal);
     }
   }
   return signals;

@@ -1,5 +1,6 @@
 import { LemmaError } from "../support/errors";
 import { type Circuit, Hint, type Label, STEP_WORDS } from "./circuit";
+import type { ConstraintSystem } from "./constraint-system";
 import type { Field } from "./field";
 import type { Bounds, Sum } from "./int";
 import { Uint32List } from "./uint32-list";
@@ -27,6 +28,7 @@ export class Recorder {
   readonly #rows = new Uint32List();
   readonly #steps = new Uint32List();
   readonly #labels: Label[] = [];
+  #front: Uint32Array | undefined;
   #inputCount = 0;
   #finished = false;
 
@@ -74,13 +76,42 @@ export class Recorder {
         this.#termCoefficients.push(this.#intern(coefficients[i]));
       }
     }
-    const end = this.#termWires.length;
-    if (end === start) return EMPTY_SUM;
-    if (end > MAX_TERMS) {
-      throw new LemmaError(`The circuit has over ${MAX_TERMS} terms, the limit.`, "Use a smaller program.");
+    return this.#endSum(start);
+  }
+
+  /** The constraint b · b = b for each of these wires. Most constraints are these, so it takes a short cut. */
+  addBitConstraints(first: number, count: number): void {
+    const one = this.#intern(1n);
+    for (let wire = first; wire < first + count; wire++) {
+      this.#termWires.push(wire);
+      this.#termCoefficients.push(one);
+      const bit = this.#endSum(this.#termWires.length - 1);
+      this.addConstraint(bit, bit, bit);
     }
-    this.#sumStarts.push(end);
-    return this.#sumStarts.length - 2;
+  }
+
+  /** A function that stores a sum of another system here. `wireOf` must keep the wires in their order. */
+  copier(source: ConstraintSystem, wireOf: (wire: number) => number): (sum: number) => number {
+    const { sumStarts, termWires, termCoefficients, coefficients } = source;
+    const ids = new Int32Array(coefficients.length).fill(-1);
+    return (sum) => {
+      const start = this.#termWires.length;
+      for (let term = sumStarts[sum]; term < sumStarts[sum + 1]; term++) {
+        const coefficient = termCoefficients[term];
+        if (ids[coefficient] < 0) ids[coefficient] = this.#intern(coefficients[coefficient]);
+        this.#termWires.push(wireOf(termWires[term]));
+        this.#termCoefficients.push(ids[coefficient]);
+      }
+      return this.#endSum(start);
+    };
+  }
+
+  /** The bounds of a wire of the finished circuit that is neither public nor retained. */
+  finishedBounds(wire: number): Bounds {
+    const front = (this.#front ??= Uint32Array.from([...this.publicWires, ...this.retainedWires]).sort());
+    let recorded = wire - front.length;
+    for (let i = 0; i < front.length && front[i] <= recorded; i++) recorded++;
+    return { min: this.wireMin(recorded), max: this.wireMax(recorded) };
   }
 
   addConstraint(a: number, b: number, c: number): void {
@@ -146,6 +177,16 @@ export class Recorder {
   /** Finishing renumbers the arrays in place, and the circuit shares them. */
   #assertOpen(): void {
     if (this.#finished) throw new Error("The circuit is already finished");
+  }
+
+  #endSum(start: number): number {
+    const end = this.#termWires.length;
+    if (end === start) return EMPTY_SUM;
+    if (end > MAX_TERMS) {
+      throw new LemmaError(`The circuit has over ${MAX_TERMS} terms, the limit.`, "Use a smaller program.");
+    }
+    this.#sumStarts.push(end);
+    return this.#sumStarts.length - 2;
   }
 
   #intern(value: bigint): number {

@@ -16,6 +16,9 @@ import { type Signature, type TensorSpec, tensorsOf } from "./signature";
 export const SIDES = ["inputs", "outputs"] as const;
 export type Side = (typeof SIDES)[number];
 
+/** A solved circuit's public wires, and the retained ones after them. */
+export type Front = Pick<Assignment, "publicSignals" | "get">;
+
 /** The tensors whose values a receipt shows. */
 export function publicSpecs(signature: Signature, side: Side): TensorSpec[] {
   return signature[side].filter((spec) => visibilityOf(spec, side) === "public");
@@ -65,7 +68,7 @@ export function publishStatement(
 export function readStatement(
   field: Field,
   signature: Signature,
-  assignment: Assignment,
+  assignment: Front,
 ): { outputs: bigint[]; commitments: bigint[] } {
   const wordsOf = (specs: readonly TensorSpec[]): number =>
     packingOf(field, specs).reduce((total, { signalCount }) => total + signalCount, 0);

@@ -1,19 +1,22 @@
 // From a quantised graph to its whole circuit: the checked inputs and weights, the layers, the statement.
 
 import { Builder } from "../../circuit/builder";
+import { constraintCount } from "../../circuit/constraint-system";
 import { scalarField } from "../../circuit/field";
 import type { Int } from "../../circuit/int";
+import { Recorder } from "../../circuit/recorder";
 import { sizeOf, type TensorSpec } from "../../circuit/signature";
+import { longestSumFor, splitCircuit } from "../../circuit/split";
 import { committedSpecs, publishStatement } from "../../circuit/statement";
 import type { CompiledProgram, Layer } from "../../receipt/program";
 import { LemmaError, quote } from "../../support/errors";
 import type { Reporter } from "../../support/reporter";
 import { emit, widthOf } from "./fixed/emit";
-import { checkConstraints, checkMemory } from "./fixed/estimate";
+import { checkConstraints, checkMemory, estimateConstraints } from "./fixed/estimate";
 import { privateWeights } from "./fixed/weights";
 import { checkLimit } from "./limits";
 import type { Prepared } from "./prepare";
-import type { ModelSettings } from "./settings";
+import { DEFAULT_MAX_CONSTRAINTS, type ModelSettings } from "./settings";
 import { outputSpecs } from "./specs";
 import { markInputs, markOutputs } from "./visibility";
 
@@ -27,9 +30,17 @@ export function buildCircuit(
   const inputs = markInputs(prepared.inputs, visibility);
   const weights = weightsOf(prepared, settings);
   checkConstraints(graph, readers);
-  checkMemory(graph, readers, true);
+  const { maxConstraints = DEFAULT_MAX_CONSTRAINTS } = settings;
+  // The estimate is rough, and the order matters only if the circuit is split.
+  const byDemand = estimateConstraints(graph, readers) > maxConstraints / 2;
+  checkMemory(graph, readers, !byDemand);
 
-  const builder = new Builder(scalarField(curve));
+  const field = scalarField(curve);
+  const recorder = new Recorder(field);
+  const builder = new Builder(field, {
+    recorder,
+    longestSum: byDemand ? longestSumFor(maxConstraints) : Infinity,
+  });
   const layers: Layer[] = [];
   const take = (operator: string, spec: TensorSpec): Int[] => {
     const { name, shape, fractionBits } = spec;
@@ -44,7 +55,8 @@ export function buildCircuit(
     inputs: inputs.map((spec) => take("input", spec)),
     weights: weights.map(({ spec }) => take("weight", spec)),
   };
-  const result = emit(builder, prepared, wires, (done) => reporter.progress("Building the circuit", done));
+  const progress = (done: number): void => reporter.progress("Building the circuit", done);
+  const result = emit(builder, prepared, wires, progress, { byDemand });
   layers.push(...result.layers);
 
   const outputs = markOutputs(outputSpecs(float.outputs, result.outputs, graph), visibility);
@@ -64,9 +76,13 @@ export function buildCircuit(
     const row = { shape: [commitments], fractionBits: 0, bits: 0, constraints };
     layers.push({ name: "commitments", operator: "Poseidon", ...row });
   }
+  const circuit = builder.finish();
   return {
     curve,
-    circuit: builder.finish(),
+    circuit,
+    ...(constraintCount(circuit) > maxConstraints && {
+      split: splitCircuit(circuit, recorder, maxConstraints),
+    }),
     signature,
     layers,
     ...(isHidden && { weights: { values: weights.flatMap(({ values }) => values) } }),

@@ -13,7 +13,7 @@ export const LIMITS = {
   graphValues: 2 ** 27,
   graphNodes: 2 ** 20,
   multiplications: 2 ** 31,
-  constraints: 2 ** 24,
+  constraints: 2 ** 26,
 } as const;
 
 /** `subject` and `unit` read as in "A tensor would have" 12 "values". */

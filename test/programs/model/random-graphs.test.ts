@@ -2,7 +2,7 @@ import { expect } from "chai";
 import fc from "fast-check";
 import { unconstrainedWires } from "../../circuit/audit";
 import { float, ints, node, randomTensor, scalar, type TestNode, type TestTensor } from "../../helpers/onnx";
-import { expectAgreement, modelOf } from "./harness";
+import { expectAgreement, modelOf, runLemma } from "./harness";
 
 const SHAPE = [1, 2, 3, 3];
 
@@ -79,6 +79,19 @@ describe("random small graphs", () => {
       async ({ model, feeds }) => void (await expectAgreement(model, feeds)),
     );
     await fc.assert(agrees, { seed: 1, numRuns: 100 });
+  });
+
+  it("give the same outputs in the order that suits a split", async () => {
+    let reordered = 0;
+    for (const { model, feeds } of fc.sample(graphs, { seed: 3, numRuns: 25 })) {
+      const plain = await runLemma(model, feeds);
+      const { outputs, compiled } = await runLemma(model, feeds, {
+        maxConstraints: Math.max(4096, plain.constraints),
+      });
+      expect(outputs).to.deep.equal(plain.outputs);
+      if (compiled.circuit.labels.length > plain.compiled.circuit.labels.length) reordered++;
+    }
+    expect(reordered).to.be.above(5);
   });
 
   it("leave no wire unconstrained", async () => {

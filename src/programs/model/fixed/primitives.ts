@@ -15,7 +15,7 @@ import {
 import { indexStairs, lookUp, reaches, type Stairs, thresholdStairs } from "../../../circuit/gadgets/stairs";
 import { type Bounds, constant, contains, type Int, isConstant, powerOfTwo } from "../../../circuit/int";
 import { FUNCTIONS, type FunctionName } from "../graph/functions";
-import type { Walk } from "../graph/node";
+import { locator, type Walk } from "../graph/node";
 import type { FixedNode } from "./quantise";
 
 // Worst-case bounds widen with each layer, far past what any input reaches. Range checks stop at these
@@ -49,8 +49,16 @@ export function primitive(node: FixedNode, scope: Scope): (i: number) => Int {
       return (i) => constant(node.exact?.[i] ?? toFixed(node.values[i], node.fractionBits));
     case "take": {
       if (args.length === 1) return (i) => a[node.from[i]];
-      const all = args.flatMap((values, arg) => Array.from(values, (x) => x && raise(x, common - bits[arg])));
-      return (i) => all[node.from[i]];
+      const locate = locator(node);
+      // Copies of one value must stay one object, for comparisons to share their range checks.
+      const raised = args.map(() => new WeakMap<Int, Int>());
+      return (i) => {
+        const [arg, place] = locate(node.from[i]);
+        const x = args[arg][place];
+        if (bits[arg] === common) return x;
+        if (!raised[arg].has(x)) raised[arg].set(x, raise(x, common - bits[arg]));
+        return raised[arg].get(x)!;
+      };
     }
     case "add": {
       const weights = bits.map((count) => powerOfTwo(common - count));

@@ -73,6 +73,21 @@ export function graphOf<T extends Node & { readonly args: readonly T[] }>(output
   return { nodes: [...nodes], outputs };
 }
 
+/** A function that gives the operand, and the place in it, of a place in a node's operands laid end to end. */
+export function locator({ args }: Node): (place: number) => [arg: number, place: number] {
+  let total = 0;
+  const starts = args.map(({ size }) => (total += size) - size);
+  return (place) => {
+    let [low, high] = [0, starts.length - 1];
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if (starts[middle] <= place) low = middle;
+      else high = middle - 1;
+    }
+    return [low, place - starts[low]];
+  };
+}
+
 /** How many operands and outputs name each node. */
 export function useCounts({ nodes, outputs }: Graph): Map<Node, number> {
   const counts = new Map<Node, number>();
