@@ -22,7 +22,10 @@ export async function perform(project: Project, options: AccuracyOptions): Promi
     );
   }
   const { program } = target;
-  const key = await findKey(project, target);
+  const found = await findKey(project, target);
+  if (found?.parts)
+    project.reporter.note("The key is split, so this measures the circuit as it compiles now.");
+  const key = found?.parts ? undefined : found;
   const stored = key && (await loadRunnable(key));
   const accuracy = await program.accuracy({ data, stored }, project.reporter);
   return { program: program.name, ...(key && { id: key.id }), ...accuracy };

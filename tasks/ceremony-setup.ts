@@ -1,3 +1,4 @@
+import { constraintCount } from "../src/circuit/constraint-system";
 // `setup --ptau`: phase 1 from a file, and the first contribution of phase 2.
 
 import { secretLabel } from "../src/groth16/ceremony/label";
@@ -66,6 +67,7 @@ async function circuitFor(
   if (earlier === undefined && "program" in target) {
     const { program, origin } = target;
     const compiled = await compileForKey(project, target, sample);
+    if (compiled.split) throw splitError(constraintCount(compiled.circuit));
     return {
       contents: contentsOf({ program: program.name, kind: program.kind, origin }, compiled),
       circuit: compiled.circuit,
@@ -77,12 +79,20 @@ async function circuitFor(
       "Run the setup with the tool that made it.",
     );
   }
+  if (earlier.parts) throw splitError(earlier.constraints!);
   const contents = await contentsOfKey(earlier);
   const origin = "origin" in target ? target.origin : earlier.origin;
   return {
     contents: { ...contents, description: { ...contents.description, origin } },
     circuit: await loadCircuit(earlier),
   };
+}
+
+function splitError(constraints: number): LemmaError {
+  return new LemmaError(
+    `The circuit has ${constraints} constraints and is split into parts, and a ceremony is for one circuit.`,
+    "Raise `maxConstraints` until it is not split.",
+  );
 }
 
 /** Another size of Hermez's is no reason to set a ceremony's contributions aside. */

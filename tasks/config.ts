@@ -31,6 +31,7 @@ export interface ModelSettings {
   readonly range?: Range | Record<string, Range>;
   readonly calibration?: string;
   readonly tolerance?: number;
+  readonly maxConstraints?: number;
   readonly visibility?: Visibility;
   readonly curve: CurveName;
 }
@@ -43,7 +44,15 @@ interface HostConfig {
 
 export const DEFAULT_CURVE: CurveName = "bn254";
 
-const MODEL_SETTINGS = ["model", "range", "calibration", "tolerance", "visibility", "curve"];
+const MODEL_SETTINGS = [
+  "model",
+  "range",
+  "calibration",
+  "tolerance",
+  "maxConstraints",
+  "visibility",
+  "curve",
+];
 
 export function resolveConfig(userConfig: unknown, host: HostConfig): Config {
   const { root, sources, cache, artifacts, deployments = "deployments" } = host.paths;
@@ -103,6 +112,20 @@ function toleranceAt(key: string, value: unknown): number {
   throw invalid(key, "is not a tolerance", TOLERANCE_REMEDY);
 }
 
+/** A smaller part has no room for its links, and a larger one would need tens of gigabytes. */
+const PART_SIZES = { least: 2 ** 12, most: 2 ** 24 };
+
+export const PART_SIZE_REMEDY = `Give a whole number from ${PART_SIZES.least} to ${PART_SIZES.most}.`;
+
+export function isPartSize(value: unknown): value is number {
+  return Number.isInteger(value) && Number(value) >= PART_SIZES.least && Number(value) <= PART_SIZES.most;
+}
+
+function partSizeAt(key: string, value: unknown): number {
+  if (isPartSize(value)) return value;
+  throw invalid(key, "is not a number of constraints", PART_SIZE_REMEDY);
+}
+
 function programAt(key: string, value: unknown, root: string): ProgramSettings {
   if (isObject(value) && "circuit" in value) {
     const { circuit, curve } = objectAt(key, value, ["circuit", "curve"]);
@@ -122,12 +145,18 @@ function programAt(key: string, value: unknown, root: string): ProgramSettings {
     objectAt(key, value, [...MODEL_SETTINGS, "circuit", "key", "wasm"]);
     throw invalid(key, "does not name its file", "Give it one of: model, circuit, key.");
   }
-  const { model, range, calibration, tolerance, visibility, curve } = objectAt(key, value, MODEL_SETTINGS);
+  const { model, range, calibration, tolerance, maxConstraints, visibility, curve } = objectAt(
+    key,
+    value,
+    MODEL_SETTINGS,
+  );
   return {
     model: pathAt(`${key}.model`, model, root),
     range: range === undefined ? undefined : rangesAt(`${key}.range`, range),
     calibration: calibration === undefined ? undefined : pathAt(`${key}.calibration`, calibration, root),
     tolerance: tolerance === undefined ? undefined : toleranceAt(`${key}.tolerance`, tolerance),
+    maxConstraints:
+      maxConstraints === undefined ? undefined : partSizeAt(`${key}.maxConstraints`, maxConstraints),
     visibility: visibility === undefined ? undefined : visibilityAt(`${key}.visibility`, visibility),
     curve: curveAt(`${key}.curve`, curve ?? DEFAULT_CURVE),
   };

@@ -1,13 +1,15 @@
 import fs from "node:fs/promises";
+import type { Circuit } from "../src/circuit/circuit";
 import { constraintCount } from "../src/circuit/constraint-system";
 import type { TensorSpec } from "../src/circuit/signature";
 import { type Side, visibilityOf } from "../src/circuit/statement";
-import { estimateBatchGas, estimateVerifyGas } from "../src/groth16/solidity/gas";
+import { estimateBatchGas, estimateSplitGas, estimateVerifyGas } from "../src/groth16/solidity/gas";
 import { attached } from "../src/receipt/imported";
 import { constraintsOf } from "../src/receipt/imported-run";
 import { checkedProvingKey, type Key } from "../src/receipt/key";
 import { estimateKeyBytes } from "../src/receipt/key-size";
 import { toValue } from "../src/receipt/outputs";
+import { partsOf } from "../src/receipt/parts";
 import type { CompiledProgram } from "../src/receipt/program";
 import type { InspectResult, ProgramOptions, TensorSummary } from "./api";
 import { findKey, optionalInput } from "./keys";
@@ -17,6 +19,12 @@ import { fields, shown, table } from "./terminal/format";
 
 const BATCH = 16;
 
+interface PartSize {
+  readonly constraints: number;
+  readonly keyBytes: number;
+  readonly signals: number;
+}
+
 export async function perform(project: Project, options: ProgramOptions): Promise<InspectResult> {
   const target = await resolveTarget(project, options);
   if ("key" in target) return inspectKey(target.key);
@@ -25,12 +33,16 @@ export async function perform(project: Project, options: ProgramOptions): Promis
   if (key !== undefined) return inspectKey(key);
 
   const compiled = await target.program.compile(sample, project.reporter);
-  return {
-    program: target.program.name,
-    ...summarise(compiled),
-    constraints: constraintCount(compiled.circuit),
-    keyBytes: estimateKeyBytes(compiled.curve, compiled.circuit),
-  };
+  const { curve, split } = compiled;
+  const sizeOf = (circuit: Circuit): PartSize => ({
+    constraints: constraintCount(circuit),
+    keyBytes: estimateKeyBytes(curve, circuit),
+    signals: circuit.publicCount,
+  });
+  const summary = { program: target.program.name, ...summarise(compiled) };
+  if (split === undefined) return { ...summary, ...totalOf([sizeOf(compiled.circuit)]) };
+  const parts = Array.from({ length: split.partCount }, (_, i) => sizeOf(split.part(i).circuit));
+  return { ...summary, ...summariseParts(compiled, parts, split.linkCount) };
 }
 
 export function describe(result: InspectResult): string[] {
@@ -60,6 +72,7 @@ export function describe(result: InspectResult): string[] {
       curve,
       weights: [result.weights, result.weightsCommitment].filter(Boolean).join(", committed to as "),
       constraints,
+      parts: result.parts?.length,
       "proving key":
         keyBytes === undefined ? "none" : `${id === undefined ? "about " : ""}${megabytes(keyBytes)}`,
       "gas to verify": `about ${verifyGas.toLocaleString("en-US")}, or ${batchGas.toLocaleString("en-US")} each in a batch of ${BATCH}`,
@@ -68,16 +81,48 @@ export function describe(result: InspectResult): string[] {
 }
 
 async function inspectKey(key: Key): Promise<InspectResult> {
+  const { program, id, weightsCommitment } = key;
+  const summary = { program, id, ...summarise(key), ...(weightsCommitment && { weightsCommitment }) };
+  const bytesOf = async (file: string): Promise<number> => (await fs.stat(file)).size;
+  if (key.parts !== undefined) {
+    const parts: PartSize[] = [];
+    for (const part of partsOf(key)) {
+      const keyBytes = await bytesOf(await checkedProvingKey(part));
+      parts.push({ constraints: part.constraints, keyBytes, signals: part.signals.length });
+    }
+    return { ...summary, ...summariseParts(key, parts, key.links!) };
+  }
   const zkey = await (key.setup === "imported" ? attached(key, "zkey") : checkedProvingKey(key));
+  if (zkey === undefined) return summary;
   return {
-    program: key.program,
-    id: key.id,
-    ...summarise(key),
-    ...(key.weightsCommitment && { weightsCommitment: key.weightsCommitment }),
-    ...(zkey !== undefined && {
-      constraints: key.constraints ?? (await constraintsOf(zkey)),
-      keyBytes: (await fs.stat(zkey)).size,
-    }),
+    ...summary,
+    constraints: key.constraints ?? (await constraintsOf(zkey)),
+    keyBytes: await bytesOf(zkey),
+  };
+}
+
+function totalOf(parts: readonly PartSize[]): Pick<InspectResult, "constraints" | "keyBytes"> {
+  const sum = (field: keyof PartSize): number => parts.reduce((total, part) => total + part[field], 0);
+  return { constraints: sum("constraints"), keyBytes: sum("keyBytes") };
+}
+
+/** A batch shares nothing between the runs of a split program. */
+function summariseParts(
+  { curve, signature }: Pick<CompiledProgram, "curve" | "signature">,
+  parts: readonly PartSize[],
+  links: number,
+): Partial<InspectResult> {
+  const gas = estimateSplitGas(
+    curve,
+    signature,
+    parts.map(({ signals }) => signals),
+    links,
+  );
+  return {
+    ...totalOf(parts),
+    parts: parts.map(({ constraints }) => constraints),
+    verifyGas: gas,
+    batchGas: gas,
   };
 }
 

@@ -61,7 +61,8 @@ export async function compileForKey(
   const compiled = await program.compile(sample, reporter);
   // A bad input should fail before the slow part.
   if (sample !== undefined) encodeInput(compiled.signature.inputs, sample, silentReporter);
-  reporter.note(`Compiled to ${constraintCount(compiled.circuit)} constraints.`);
+  const parts = compiled.split ? `, to be proved in ${compiled.split.partCount} parts` : "";
+  reporter.note(`Compiled to ${constraintCount(compiled.circuit)} constraints${parts}.`);
   return compiled;
 }
 
@@ -94,8 +95,8 @@ async function makeKey(
   const lack = older.length === 0 ? "has no key yet" : "has no key for this model and these settings";
   reporter.note(`${program.name} ${lack}: running setup.`);
 
-  const compiled = await compileForKey(project, source, sample);
-  const key = await store.create({ program: program.name, kind: program.kind, origin }, compiled, reporter);
+  const compile = (): Promise<CompiledProgram> => compileForKey(project, source, sample);
+  const key = await store.create({ program: program.name, kind: program.kind, origin }, compile, reporter);
   reporter.note(`Made the key ${key.id}. It is a development key: one party made it.`);
   await noteNewKey(project, key);
   return key;

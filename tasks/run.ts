@@ -6,6 +6,7 @@ import { assertSatisfied, execute, loadRunnable, type Runnable } from "../src/re
 import { constraintsOf, importedZkey, proveImported, witnessFor } from "../src/receipt/imported-run";
 import type { Key } from "../src/receipt/key";
 import { toOutputs } from "../src/receipt/outputs";
+import { runParts } from "../src/receipt/split-run";
 import type { RunOptions, RunResult } from "./api";
 import { findKey, importedKeyOf, requiredInput } from "./keys";
 import type { Project } from "./project";
@@ -27,7 +28,14 @@ export async function perform(project: Project, options: RunOptions): Promise<Ru
     return { outputs, constraints: constraintCount(compiled.circuit) };
   };
   const runKey = async (key: Key): Promise<RunResult> => {
-    return { program: key.program, id: key.id, ...runCircuit(await loadRunnable(key)) };
+    const { program, id, signature, constraints } = key;
+    if (key.parts === undefined) return { program, id, ...runCircuit(await loadRunnable(key)) };
+    const run = { inputs: encodeInput(signature.inputs, input, reporter), context: parseContext() };
+    const { outputs } = await runParts(key, run, (assignment, _, index) => {
+      if (options.check) assertSatisfied(assignment);
+      reporter.progress("Running", (index + 1) / key.parts!.length);
+    });
+    return { program, id, outputs, ...(options.check && { constraints }) };
   };
 
   if ("key" in target) return runKey(target.key);

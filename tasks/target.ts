@@ -13,9 +13,11 @@ import type { ProgramOptions } from "./api";
 import {
   DEFAULT_CURVE,
   filesOf,
+  isPartSize,
   isRange,
   isTolerance,
   type ModelSettings,
+  PART_SIZE_REMEDY,
   type ProgramSettings,
   TOLERANCE_REMEDY,
 } from "./config";
@@ -43,7 +45,7 @@ export async function resolveTarget(project: Project, options: ProgramOptions): 
   const base = configured ?? settingsForPath(path.resolve(program), options);
   if (overridden && (isKeyFolder || !("model" in base))) {
     throw new LemmaError(
-      "Only a model has a range, calibration and tolerance to change.",
+      "Only a model has a range, calibration, tolerance and size of part to change.",
       "Leave out those flags, or name the model instead.",
     );
   }
@@ -84,16 +86,24 @@ function settingsForPath(file: string, { wasm }: ProgramOptions): ProgramSetting
     : { model: file, curve: DEFAULT_CURVE };
 }
 
-function overridesOf({ range, calibration, tolerance }: ProgramOptions): Partial<ModelSettings> {
+function overridesOf({
+  range,
+  calibration,
+  tolerance,
+  maxConstraints,
+}: ProgramOptions): Partial<ModelSettings> {
   if (range !== undefined && !isRange(range)) {
     throw new LemmaError("The range is not two finite numbers, the lower first.", "Give one such as -1,1.");
   }
   if (tolerance !== undefined && !isTolerance(tolerance))
     throw new LemmaError("The tolerance is not valid.", TOLERANCE_REMEDY);
+  if (maxConstraints !== undefined && !isPartSize(maxConstraints))
+    throw new LemmaError("The most constraints for a part is not valid.", PART_SIZE_REMEDY);
   return {
     ...(range && { range }),
     ...(calibration !== undefined && { calibration: path.resolve(calibration) }),
     ...(tolerance && { tolerance }),
+    ...(maxConstraints && { maxConstraints }),
   };
 }
 

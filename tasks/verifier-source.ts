@@ -5,6 +5,7 @@ import path from "node:path";
 import { verifierName } from "../src/groth16/solidity/names";
 import { GENERATED_NOTICE } from "../src/groth16/solidity/template";
 import type { Key } from "../src/receipt/key";
+import { splitKeyOf } from "../src/receipt/parts";
 import { setupNotice } from "../src/receipt/provenance";
 import { LemmaError, quote } from "../src/support/errors";
 import { writeFile } from "../src/support/files";
@@ -17,7 +18,7 @@ export async function sourceOf(key: Key): Promise<string> {
     contractName: verifierName(key.program),
     programName: key.program,
     programId: key.id,
-    verifyingKey: key.verifyingKey,
+    verifyingKey: splitKeyOf(key) ?? key.verifyingKeys[0],
     signature: key.signature,
     weightsCommitment: key.weightsCommitment,
     setupNotice: setupNotice(key),

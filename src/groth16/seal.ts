@@ -18,6 +18,11 @@ const LAYOUTS: Record<CurveName, Layout> = {
   "bls12-381": { wordDigits: 128, order: [0, 1, 2, 3, 4, 5, 6, 7] },
 };
 
+/** The hex digits of one coordinate. */
+export function wordDigitsOf(curve: CurveName): number {
+  return LAYOUTS[curve].wordDigits;
+}
+
 export function encodeProof(proof: Proof): `0x${string}` {
   const curve = findCurve(({ snarkjsName }) => snarkjsName === proof.curve);
   if (curve === undefined) {

@@ -126,7 +126,7 @@ export async function faultOfCeremony(
   if (ptau.power !== key.ceremony.ptau.power)
     return "the manifest misstates the size of the Powers of Tau file";
   // The verifier is made from the verifying key, and snarkjs looks only at the proving key.
-  if (!isDeepStrictEqual(parseVerifyingKey(await withZkey(zkey, verifyingKeyIn)), key.verifyingKey)) {
+  if (!isDeepStrictEqual(parseVerifyingKey(await withZkey(zkey, verifyingKeyIn)), key.verifyingKeys[0])) {
     return "the verifying key is not the one in the proving key";
   }
   return faultOfPhase2(await loadCircuit(key), ptau, zkey, { checkPtau: true }, reporter);

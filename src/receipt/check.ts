@@ -4,14 +4,18 @@ import { pack } from "../circuit/packing";
 import { committedSpecs, publicSpecs, SIDES } from "../circuit/statement";
 import { decodeProof } from "../groth16/seal";
 import { contextSignal } from "../groth16/solidity/context";
+import { bindsAll, decodeSplitSeal, verifySplit } from "../groth16/split-seal";
 import type { Proof } from "../groth16/types";
 import { verify } from "../groth16/verify";
 import { quote } from "../support/errors";
-import type { Key } from "./key";
+import { damaged, type Key } from "./key";
 import type { Hex } from "./names";
 import { entriesOf, entryOf } from "./opening";
 import { fromOutputs, InvalidReceiptError } from "./outputs";
+import { splitKeyOf } from "./parts";
 import type { Commitments, Receipt } from "./receipt";
+
+const DOES_NOT_HOLD = "its proof does not hold for these values and this context";
 
 /** Why the receipt does not hold under this key, or undefined if it holds. */
 export async function faultOf(key: Key, receipt: Receipt): Promise<string | undefined> {
@@ -27,18 +31,30 @@ export async function faultOf(key: Key, receipt: Receipt): Promise<string | unde
   const packed = pack(scalarField(key.curve), specs, [...claim.inputs, ...claim.outputs]);
   if (packed === undefined) return "its values are outside the program's range";
 
-  let proof: Proof;
-  try {
-    proof = decodeProof(key.curve, claim.proof);
-  } catch {
-    return "its proof has the wrong length";
-  }
   // The weights' commitment comes from the key, so a prover has no say in it.
   const commitments = [...claim.commitments, ...(key.weightsCommitment ? [key.weightsCommitment] : [])];
   const context = key.signature.contextless ? [] : [contextSignal(claim.context)];
   const signals = [...packed, ...commitments.map(BigInt), ...context];
-  const holds = await verify(key.verifyingKey, signals, proof);
-  return holds ? undefined : "its proof does not hold for these values and this context";
+  return (key.parts ? faultOfParts : faultOfProof)(key, signals, claim.proof);
+}
+
+async function faultOfProof(key: Key, signals: bigint[], seal: Hex): Promise<string | undefined> {
+  let proof: Proof;
+  try {
+    proof = decodeProof(key.curve, seal);
+  } catch {
+    return "its proof has the wrong length";
+  }
+  return (await verify(key.verifyingKeys[0], signals, proof)) ? undefined : DOES_NOT_HOLD;
+}
+
+async function faultOfParts(key: Key, signals: bigint[], seal: Hex): Promise<string | undefined> {
+  const split = splitKeyOf(key)!;
+  if (!bindsAll(split, signals.length))
+    throw damaged(key.folder, "its parts do not bind each of its signals");
+  const proof = decodeSplitSeal(split, seal);
+  if (proof === undefined) return "its proof does not have this key's parts";
+  return (await verifySplit(split, signals, proof)) ? undefined : DOES_NOT_HOLD;
 }
 
 /** The receipt as a verifier takes it. Fails unless it has just what the key's program shows. */

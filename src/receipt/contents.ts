@@ -16,28 +16,31 @@ export interface Contents {
     "version" | "id" | "createdAt" | "setup" | "ceremony" | "provingKeyHash"
   >;
   readonly files?: Record<string, Iterable<Uint8Array>>;
+  /** The paths of files that are already on this disk. */
+  readonly linked?: Record<string, string>;
   readonly secrets?: Record<string, string>;
 }
 
+/** For a split circuit, it leaves out the parts. */
 export function contentsOf(
   source: Pick<Manifest, "program" | "kind" | "origin">,
   compiled: CompiledProgram,
 ): Contents {
   const { identity, curve, circuit, signature, layers } = compiled;
   const weights = commitToWeights(compiled);
-  const chunks = encodeCircuit(circuit);
+  const chunks = compiled.split ? undefined : encodeCircuit(circuit);
   return {
     description: {
       ...source,
       identity: weights ? { ...identity, source: "" } : identity,
       curve,
-      circuitHash: sha256(chunks),
+      circuitHash: chunks && sha256(chunks),
       signature,
       weightsCommitment: weights?.commitment,
       constraints: constraintCount(circuit),
       layers,
     },
-    files: { [CIRCUIT_FILE]: chunks },
+    files: chunks && { [CIRCUIT_FILE]: chunks },
     secrets: weights && { [WEIGHTS_FILE]: weights.text },
   };
 }

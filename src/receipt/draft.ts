@@ -16,6 +16,7 @@ export async function writeFolder(
   folder: string,
   files: Record<string, string | Iterable<Uint8Array>>,
   secrets: Record<string, string> = {},
+  linked: Record<string, string> = {},
 ): Promise<void> {
   const draft = draftIn(path.dirname(folder));
   try {
@@ -25,6 +26,10 @@ export async function writeFolder(
     }
     for (const [name, content] of Object.entries(secrets)) {
       await fs.writeFile(path.join(draft, name), content, { flush: true, mode: SECRET_MODE });
+    }
+    for (const [name, source] of Object.entries(linked)) {
+      await fs.mkdir(path.dirname(path.join(draft, name)), { recursive: true });
+      await publishFile(source, path.join(draft, name));
     }
     await fs.rename(draft, folder);
   } catch (error) {

@@ -1,7 +1,8 @@
 import type { Assignment } from "../circuit/assignment";
 import { randomSalt } from "../circuit/commitment";
-import { tensorsOf } from "../circuit/signature";
-import { committedSpecs, publicSpecs, readStatement, type Side } from "../circuit/statement";
+import type { Field } from "../circuit/field";
+import { type Signature, tensorsOf } from "../circuit/signature";
+import { committedSpecs, type Front, publicSpecs, readStatement, type Side } from "../circuit/statement";
 import { solve } from "../circuit/witness";
 import { contextSignal } from "../groth16/solidity/context";
 import { LemmaError } from "../support/errors";
@@ -15,8 +16,11 @@ import { loadWeights } from "./weights";
 
 export type Runnable = Pick<CompiledProgram, "circuit" | "signature" | "weights">;
 
-export interface Execution {
+export interface Execution extends Outcome {
   readonly assignment: Assignment;
+}
+
+export interface Outcome {
   /** All of them, committed ones too. */
   readonly outputs: Outputs;
   /** What a receipt may say. */
@@ -35,20 +39,40 @@ export function execute(
   context: Hex,
   inputSalts?: Salts,
 ): Execution {
-  const { field } = circuit;
-  const committed = committedSpecs(signature);
-  const salts = committed.map(
-    ({ side, spec }) => (side === "inputs" ? inputSalts?.get(spec.name) : undefined) ?? randomSalt(field),
+  const { values, outcomeOf } = prepareRun(
+    circuit.field,
+    { signature, weights },
+    { inputs, context, inputSalts },
   );
-  if (weights) salts.push(weights.salt ?? randomSalt(field));
-  const assignment = solve(circuit, [
-    ...inputs,
-    ...(weights?.values ?? []),
-    ...salts,
-    contextSignal(context),
-  ]);
+  const assignment = solve(circuit, values);
+  return { assignment, ...outcomeOf(assignment) };
+}
 
-  const { outputs, commitments } = readStatement(field, signature, assignment);
+/** All of a circuit's inputs, and what to make of it once it is solved. */
+export function prepareRun(
+  field: Field,
+  { signature, weights }: Omit<Runnable, "circuit">,
+  run: { inputs: readonly bigint[]; context: Hex; inputSalts?: Salts; drawSalt?: (field: Field) => bigint },
+): { values: bigint[]; outcomeOf: (front: Front) => Outcome } {
+  const { inputs, context, inputSalts, drawSalt = randomSalt } = run;
+  const salts = committedSpecs(signature).map(
+    ({ side, spec }) => (side === "inputs" ? inputSalts?.get(spec.name) : undefined) ?? drawSalt(field),
+  );
+  if (weights) salts.push(weights.salt ?? drawSalt(field));
+  return {
+    values: [...inputs, ...(weights?.values ?? []), ...salts, contextSignal(context)],
+    outcomeOf: (front) => readOutcome(field, signature, { inputs, salts }, front),
+  };
+}
+
+function readOutcome(
+  field: Field,
+  signature: Signature,
+  { inputs, salts }: Record<"inputs" | "salts", readonly bigint[]>,
+  front: Front,
+): Outcome {
+  const committed = committedSpecs(signature);
+  const { outputs, commitments } = readStatement(field, signature, front);
   const tensors = {
     inputs: tensorsOf(signature.inputs, inputs),
     outputs: tensorsOf(signature.outputs, outputs),
@@ -72,7 +96,7 @@ export function execute(
     outputs: publicValues("outputs"),
     ...(committed.length > 0 && { commitments: commitmentsIn(opening) }),
   };
-  return { assignment, outputs: toOutputs(signature.outputs, outputs), shown, opening };
+  return { outputs: toOutputs(signature.outputs, outputs), shown, opening };
 }
 
 export function assertSatisfied(assignment: Assignment): void {

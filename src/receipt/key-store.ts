@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import fs from "node:fs/promises";
 import path from "node:path";
+import type { Circuit } from "../circuit/circuit";
 import type { VerifyingKey } from "../groth16/types";
 import { checkVerifyingKey } from "../groth16/verify";
 import { LemmaError, messageOf, quote } from "../support/errors";
@@ -12,6 +13,7 @@ import { damaged, type Key, keyId, openKey, PROVING_KEY_FILE, sha256, VERIFYING_
 import { formatManifest, type Manifest, MANIFEST_FILE, MANIFEST_VERSION, readManifest } from "./manifest";
 import { bytes32Schema, type Hex, programNameSchema } from "./names";
 import type { CompiledProgram, Identity } from "./program";
+import type { Staged } from "./split-setup";
 import { sourceOfWeights } from "./weights";
 
 /** The keys in `<root>/<program>/<id>/`. It only ever adds to them. */
@@ -67,30 +69,46 @@ export class KeyStore {
     return isOurs ? this.open(path.basename(parent), key.id) : key;
   }
 
-  /** Runs a development setup, and stores the result. */
+  /**
+   * Runs a development setup, and stores the result. Given a function, it can let go of a split circuit before
+   * it makes the parts' keys, which halves the memory.
+   */
   async create(
     source: Pick<Manifest, "program" | "kind" | "origin">,
-    compiled: CompiledProgram,
+    compiled: CompiledProgram | (() => Promise<CompiledProgram>),
     reporter: Reporter,
   ): Promise<Key> {
-    const contents = contentsOf(source, compiled);
-    await removeStaleDrafts(this.#folderOf(source.program));
-    const { developmentSetup } = await import("../groth16/setup");
-    const { zkey, verifyingKey } = await developmentSetup(compiled.curve, compiled.circuit, reporter);
-    return this.add(contents, { setup: "development", provingKeyHash: sha256(zkey) }, verifyingKey, zkey);
+    const { contents, circuit } = await this.#stage(source, compiled, reporter);
+    const { curve } = contents.description;
+    if (!("folder" in circuit)) {
+      const { developmentSetup } = await import("../groth16/setup");
+      const { zkey, verifyingKey } = await developmentSetup(curve, circuit, reporter);
+      return this.add(contents, { setup: "development", provingKeyHash: sha256(zkey) }, verifyingKey, zkey);
+    }
+    const { setUpParts } = await import("./split-setup");
+    const { parts, verifyingKeys, files } = await setUpParts(curve, circuit, reporter);
+    const constraints = parts.reduce((total, part) => total + part.constraints, 0);
+    const description = { ...contents.description, constraints, parts, links: circuit.links };
+    const key = await this.add(
+      { ...contents, description, linked: files },
+      { setup: "development" },
+      verifyingKeys,
+    );
+    await fs.rm(circuit.folder, { recursive: true, force: true });
+    return key;
   }
 
   /** Stores a new key. Every key comes in here, so none is stored that is known to be unsound. */
   async add(
-    { description, files, secrets }: Contents,
+    { description, files, linked, secrets }: Contents,
     made: Pick<Manifest, "setup" | "ceremony" | "provingKeyHash">,
-    verifyingKey: VerifyingKey,
+    verifyingKey: VerifyingKey | VerifyingKey[],
     zkey?: Iterable<Uint8Array>,
   ): Promise<Key> {
     const manifest: Manifest = {
       version: MANIFEST_VERSION,
       ...description,
-      id: keyId(description, await checkVerifyingKey(verifyingKey)),
+      id: keyId(description, ...(await Promise.all([verifyingKey].flat().map(checkVerifyingKey)))),
       createdAt: await this.#nextTime(description.program),
       ...made,
     };
@@ -100,7 +118,7 @@ export class KeyStore {
       [VERIFYING_KEY_FILE]: formatJson(verifyingKey),
       [MANIFEST_FILE]: formatManifest(manifest),
     };
-    await writeFolder(path.join(this.#folderOf(manifest.program), manifest.id), all, secrets);
+    await writeFolder(path.join(this.#folderOf(manifest.program), manifest.id), all, secrets, linked);
     return this.open(manifest.program, manifest.id);
   }
 
@@ -112,7 +130,8 @@ export class KeyStore {
   /** Whether any key here has a proving key with this SHA-256 hash. */
   async holdsProvingKey(hash: string): Promise<boolean> {
     for (const program of await this.programs()) {
-      for (const { id, provingKeyHash } of await this.list(program).catch(() => [])) {
+      for (const { id, provingKeyHash, parts } of await this.list(program).catch(() => [])) {
+        if (parts?.some((part) => part.provingKeyHash === hash)) return true;
         if (provingKeyHash === hash || existsSync(path.join(this.root, program, id, `${hash}.zkey`)))
           return true;
       }
@@ -127,6 +146,20 @@ export class KeyStore {
   /** Lends a folder beside the program's keys, for files that are too large for memory. */
   withScratch<Result>(program: string, work: (folder: string) => Promise<Result>): Promise<Result> {
     return withScratch(this.#folderOf(program), work);
+  }
+
+  async #stage(
+    source: Pick<Manifest, "program" | "kind" | "origin">,
+    given: CompiledProgram | (() => Promise<CompiledProgram>),
+    reporter: Reporter,
+  ): Promise<{ contents: Contents; circuit: Circuit | Staged }> {
+    const compiled = typeof given === "function" ? await given() : given;
+    const contents = contentsOf(source, compiled);
+    const parent = this.#folderOf(source.program);
+    await removeStaleDrafts(parent);
+    if (compiled.split === undefined) return { contents, circuit: compiled.circuit };
+    const { stageParts } = await import("./split-setup");
+    return { contents, circuit: await stageParts(parent, compiled.split, reporter) };
   }
 
   /** Now, unless an earlier key came from a clock that ran ahead: a new key must be the newest. */

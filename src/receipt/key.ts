@@ -25,7 +25,8 @@ const MAX_CIRCUIT_BYTES = 2 ** 31 - 1;
 /** A stored key whose id has been checked. Its large files are read only by those who need them. */
 export interface Key extends Manifest {
   readonly folder: string;
-  readonly verifyingKey: VerifyingKey;
+  /** One, or one for each part. */
+  readonly verifyingKeys: readonly VerifyingKey[];
   /** For an imported key, the hashes of the files that the user named just now. */
   readonly named?: { readonly zkey?: string; readonly wasm?: string };
 }
@@ -36,8 +37,10 @@ export function keyId(
     circuitHash,
     signature,
     weightsCommitment,
-  }: Pick<Manifest, "circuitHash" | "signature" | "weightsCommitment">,
-  key: VerifyingKey,
+    parts,
+    links,
+  }: Pick<Manifest, "circuitHash" | "signature" | "weightsCommitment" | "parts" | "links">,
+  ...keys: VerifyingKey[]
 ): Hex {
   const listed = (spec: TensorSpec): unknown[] =>
     Object.entries(spec)
@@ -47,12 +50,22 @@ export function keyId(
           [field, typeof value === "bigint" ? String(value) : value] as const,
       )
       .sort(([a], [b]) => (a < b ? -1 : 1));
-  const points = [key.curve, key.vk_alpha_1, key.vk_beta_2, key.vk_gamma_2, key.vk_delta_2, key.IC];
+  const points = keys.map((key) => [
+    key.curve,
+    key.vk_alpha_1,
+    key.vk_beta_2,
+    key.vk_gamma_2,
+    key.vk_delta_2,
+    key.IC,
+  ]);
+  const circuit = parts
+    ? [links, parts.map((part) => [part.circuitHash, part.wiringHash, part.signals])]
+    : circuitHash;
   const tensors = [signature.inputs, signature.outputs].map((specs) => specs.map(listed));
   const weights =
     signature.weights || weightsCommitment ? [signature.weights?.map(listed), weightsCommitment] : [];
   const flags = signature.contextless ? ["contextless"] : [];
-  const text = JSON.stringify(["lemma-key-1", circuitHash, ...tensors, points, ...weights, ...flags]);
+  const text = JSON.stringify(["lemma-key-1", circuit, ...tensors, ...points, ...weights, ...flags]);
   return `0x${sha256([Buffer.from(text)])}`;
 }
 
@@ -66,20 +79,27 @@ export function sha256(chunks: Iterable<Uint8Array>): string {
 export async function openKey(folder: string): Promise<Key> {
   const manifest = await readManifest(folder);
   const json = await readJson(path.join(folder, VERIFYING_KEY_FILE), "verifying key");
-  let verifyingKey: VerifyingKey;
+  let verifyingKeys: VerifyingKey[];
   try {
-    verifyingKey = await checkVerifyingKey(json);
+    verifyingKeys = await Promise.all(
+      (manifest.parts && Array.isArray(json) ? json : [json]).map(checkVerifyingKey),
+    );
   } catch (error) {
     throw damaged(folder, `${VERIFYING_KEY_FILE} is not a sound verifying key`, error);
   }
-  const id = keyId(manifest, verifyingKey);
-  if (id !== manifest.id || curveOf(verifyingKey) !== manifest.curve) {
+  const fits =
+    verifyingKeys.length === (manifest.parts?.length ?? 1) &&
+    verifyingKeys.every((key) => curveOf(key) === manifest.curve);
+  if (!fits || keyId(manifest, ...verifyingKeys) !== manifest.id) {
     throw damaged(folder, "its manifest and verifying key do not give its id");
   }
-  return { ...manifest, folder, verifyingKey };
+  return { ...manifest, folder, verifyingKeys };
 }
 
-export async function loadCircuit({ folder, circuitHash }: Key): Promise<Circuit> {
+/** A whole key, or one part of a split one. */
+export type Stored = Pick<Key, "folder" | "circuitHash" | "provingKeyHash">;
+
+export async function loadCircuit({ folder, circuitHash }: Stored): Promise<Circuit> {
   const file = path.join(folder, CIRCUIT_FILE);
   const bytes = await readFile(file, "circuit file", MAX_CIRCUIT_BYTES);
   if (sha256([bytes]) !== circuitHash)
@@ -88,7 +108,7 @@ export async function loadCircuit({ folder, circuitHash }: Key): Promise<Circuit
 }
 
 /** The proving key's path, once its hash is checked: proofs from an altered key could leak the input. */
-export async function checkedProvingKey({ folder, provingKeyHash }: Key): Promise<string> {
+export async function checkedProvingKey({ folder, provingKeyHash }: Stored): Promise<string> {
   const file = path.join(folder, PROVING_KEY_FILE);
   const hash = await hashFile(file).catch((error: unknown) => {
     throw damaged(folder, `${PROVING_KEY_FILE} cannot be read (${quote(messageOf(error))})`, error);

@@ -56,6 +56,15 @@ const ceremony = z.strictObject({
   contributions: z.array(contribution).min(1).readonly(),
 });
 
+const part = z.strictObject({
+  constraints: count,
+  /** The place of each of its signals in one list: the program's signals, and then the links. */
+  signals: z.array(count).readonly(),
+  circuitHash: sha256,
+  wiringHash: sha256,
+  provingKeyHash: sha256,
+});
+
 const fields = z.strictObject({
   version: z.literal(MANIFEST_VERSION),
   program: programNameSchema,
@@ -83,20 +92,26 @@ const fields = z.strictObject({
   constraints: count.optional(),
   circuitHash: sha256.optional(),
   provingKeyHash: sha256.optional(),
+  // A split key has these two in place of those hashes.
+  parts: z.array(part).min(1).readonly().optional(),
+  links: count.optional(),
 });
 
 const schema = fields.refine(
-  ({ setup, ceremony, signature, constraints, circuitHash, provingKeyHash }) =>
+  ({ setup, ceremony, signature, constraints, circuitHash, provingKeyHash, parts, links }) =>
     (setup === "ceremony") === (ceremony !== undefined) &&
     (setup === "imported") === (signature.contextless === true) &&
-    [constraints, circuitHash, provingKeyHash].every(
-      (each) => (setup === "imported") === (each === undefined),
+    (setup === "imported") === (constraints === undefined) &&
+    (parts === undefined ? links === undefined : links !== undefined && setup === "development") &&
+    [circuitHash, provingKeyHash].every(
+      (each) => (setup === "imported" || parts !== undefined) === (each === undefined),
     ),
   { path: ["setup"], error: "the other fields are not those of such a key" },
 );
 
 export type Setup = Manifest["setup"];
 export type Ceremony = Readonly<z.output<typeof ceremony>>;
+export type PartEntry = Readonly<z.output<typeof part>>;
 export type Contribution = Readonly<z.output<typeof contribution>>;
 
 /** What a key's folder says about itself. */

@@ -51,7 +51,8 @@ export function fromOutputs(
     return values.map((value, i) => {
       const integer = candidateFor(value, fractionBits);
       if (integer !== undefined && integer >= min && integer <= max) {
-        if (toValue(integer, fractionBits) === value) return integer;
+        const isPlain = fractionBits === 0 && Number.isSafeInteger(value);
+        if (isPlain || toValue(integer, fractionBits) === value) return integer;
       }
       const shown = typeof value === "string" ? `the string ${quote(value)}` : value;
       throw new InvalidReceiptError(

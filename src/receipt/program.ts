@@ -1,6 +1,7 @@
 import type { Circuit } from "../circuit/circuit";
 import type { CurveName } from "../circuit/field";
 import type { Signature, TensorSpec } from "../circuit/signature";
+import type { Split } from "../circuit/split";
 import type { Input } from "../inputs/input";
 import type { Reporter } from "../support/reporter";
 import type { Accuracy, AccuracyRequest } from "./accuracy";
@@ -36,6 +37,8 @@ export interface CompiledProgram {
   readonly curve: CurveName;
   /** Its inputs and signals are in the order that circuit/statement.ts gives. */
   readonly circuit: Circuit;
+  /** Present if the circuit is too large for one proof. */
+  readonly split?: Split;
   readonly signature: Signature;
   /** Present if the signature has weights. */
   readonly weights?: Weights;

@@ -1,9 +1,9 @@
-import { proveWitness } from "../groth16/prove";
 import { encodeProof } from "../groth16/seal";
 import type { Reporter } from "../support/reporter";
 import { faultOf } from "./check";
-import { assertSatisfied, execute, loadRunnable } from "./execution";
-import { checkedProvingKey, damaged, type Key, PROVING_KEY_FILE } from "./key";
+import { proveChecked } from "./checked-proof";
+import { assertSatisfied, execute, loadRunnable, type Outcome } from "./execution";
+import { damaged, type Key, PROVING_KEY_FILE } from "./key";
 import type { Hex } from "./names";
 import type { Opening, Salts } from "./opening";
 import { type Receipt, RECEIPT_VERSION } from "./receipt";
@@ -16,17 +16,26 @@ export async function proveRun(
   reporter: Reporter,
   inputSalts?: Salts,
 ): Promise<{ receipt: Receipt; opening: Opening }> {
+  if (key.parts !== undefined) {
+    const { proveParts } = await import("./split-run");
+    const { shown, opening, proof } = await proveParts(key, { inputs, context, inputSalts }, reporter);
+    const receipt = receiptOf(key, shown, context, proof);
+    const fault = await faultOf(key, receipt);
+    if (fault === undefined) return { receipt, opening };
+    throw damaged(key.folder, `the receipt that its parts give is refused, since ${fault}`);
+  }
   const { assignment, shown, opening } = execute(await loadRunnable(key), inputs, context, inputSalts);
-  const { proof } = await proveWitness(await checkedProvingKey(key), assignment.toBytes(), reporter);
-  const receipt: Receipt = {
-    version: RECEIPT_VERSION,
-    program: key.program,
-    id: key.id,
-    ...shown,
+  const receipt = receiptOf(
+    key,
+    shown,
     context,
-    seal: { type: "groth16", proof: encodeProof(proof) },
-  };
+    encodeProof(await proveChecked(key, assignment.toBytes(), reporter)),
+  );
   if ((await faultOf(key, receipt)) === undefined) return { receipt, opening };
   assertSatisfied(assignment);
   throw damaged(key.folder, `proofs from its ${PROVING_KEY_FILE} do not pass its verifying key`);
+}
+
+function receiptOf({ program, id }: Key, shown: Outcome["shown"], context: Hex, proof: Hex): Receipt {
+  return { version: RECEIPT_VERSION, program, id, ...shown, context, seal: { type: "groth16", proof } };
 }

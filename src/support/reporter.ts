@@ -7,3 +7,11 @@ export interface Reporter {
 }
 
 export const silentReporter: Reporter = { note: () => {}, progress: () => {} };
+
+/** For one of `count` equal shares of a step. */
+export function within(reporter: Reporter, index: number, count: number): Reporter {
+  return {
+    note: (message) => reporter.note(message),
+    progress: (step, fraction) => reporter.progress(step, (index + fraction) / count),
+  };
+}

@@ -20,4 +20,6 @@ export interface ProgramOptions extends CommonOptions {
   wasm?: string;
   /** Overrides the configured tolerance. */
   tolerance?: number;
+  /** Overrides the configured size above which a circuit is split. */
+  maxConstraints?: number;
 }

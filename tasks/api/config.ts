@@ -24,6 +24,8 @@ export interface ModelUserConfig {
   calibration?: string;
   /** How far an output may be from the float model's, as a share of its largest value. Default: 0.01. */
   tolerance?: number;
+  /** A larger circuit is split into parts of at most this many constraints. Default: 2^21. */
+  maxConstraints?: number;
   /** Default: private inputs, fixed weights and public outputs. */
   visibility?: Visibility;
   /** Default: `bn254`. */

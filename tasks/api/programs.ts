@@ -38,6 +38,8 @@ export interface InspectResult {
   layers: readonly Layer[];
   /** Absent, as is `keyBytes`, for a verifying key that was imported alone. */
   constraints?: number;
+  /** Present if the circuit is split: the constraints of each part. They add up to `constraints`. */
+  parts?: number[];
   /** The size of the proving key: an estimate until it is made. */
   keyBytes?: number;
   /** An estimate for one `verify` transaction. */

@@ -14,6 +14,7 @@ export interface ProgramArguments {
   range?: string;
   calibration?: string;
   tolerance?: string;
+  maxConstraints?: string;
   wasm?: string;
 }
 
@@ -45,11 +46,12 @@ export function withProgram(task: ConfigurableTaskDefinition, input?: string): C
     .addOptionalParam("range", "The range of every input, as min,max")
     .addOptionalParam("calibration", "A file of sample inputs, to choose ranges and scales on")
     .addOptionalParam("tolerance", "The error allowed, as a share of the largest output (default: 0.01)")
+    .addOptionalParam("maxConstraints", "Split a larger circuit into parts of this size (default: 2097152)")
     .addOptionalParam("wasm", "circom's witness program, for a .zkey");
 }
 
 export function programOptions(args: ProgramArguments): ProgramOptions & { input: string } {
-  const { program, input, range, calibration, tolerance, wasm } = args;
+  const { program, input, range, calibration, tolerance, maxConstraints, wasm } = args;
   return {
     program,
     input,
@@ -57,6 +59,7 @@ export function programOptions(args: ProgramArguments): ProgramOptions & { input
     calibration,
     wasm,
     tolerance: tolerance === undefined ? undefined : Number(tolerance),
+    maxConstraints: maxConstraints === undefined ? undefined : Number(maxConstraints),
   };
 }
 

@@ -53,7 +53,7 @@ describe("how a key was made", function () {
   it("cannot be changed by one word of the manifest, and `contextless` is part of the id", async () => {
     const key = await createKey(new KeyStore(scratch()));
     const signature = { ...key.signature, contextless: true } as const;
-    expect(keyId({ ...key, signature }, key.verifyingKey)).not.to.equal(key.id);
+    expect(keyId({ ...key, signature }, key.verifyingKeys[0])).not.to.equal(key.id);
     editFile(path.join(key.folder, "manifest.json"), (text) => text.replace('"development"', '"ceremony"'));
     await expect(openKey(key.folder)).to.be.rejectedWith("not those of such a key");
   });

@@ -132,7 +132,7 @@ describe("a receipt", () => {
         [{ context: undefined }, '"context": it is missing'],
         [{ outputs: { y: [[1, 2]] } }, '"outputs.y"'],
         [{ seal: { ...receipt.seal, type: "dev" } }, '"seal.type"'],
-        [{ verifyingKey: key.verifyingKey }, 'unknown field "verifyingKey"'],
+        [{ verifyingKey: key.verifyingKeys[0] }, 'unknown field "verifyingKey"'],
         [{ version: 2 }, "Upgrade hardhat-lemma"],
       ];
       for (const [change, message] of faults) {

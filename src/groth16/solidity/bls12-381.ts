@@ -22,18 +22,7 @@ const DISCOUNTS = [
   [128, 519],
 ];
 
-const FUNCTIONS = `    function _isCanonical(bytes calldata proof) private pure returns (bool canonical) {
-        assembly {
-            canonical := 1
-            for { let i := 0 } lt(i, PROOF_BYTES) { i := add(i, 0x40) } {
-                let high := calldataload(add(proof.offset, i))
-                let lowIsBelow := lt(calldataload(add(proof.offset, add(i, 0x20))), BASE_ORDER_LOW)
-                canonical := and(canonical, lt(high, add(BASE_ORDER_HIGH, lowIsBelow)))
-            }
-        }
-    }
-
-    /// @dev Puts back the padding that SIGNAL_POINTS leaves out.
+const SIGNAL_TERMS = `    /// @dev Puts back the padding that SIGNAL_POINTS leaves out.
     function _signalTerms(uint256[] memory signals) private pure returns (uint256 terms) {
         bytes memory points = SIGNAL_POINTS;
         assembly {
@@ -49,6 +38,17 @@ const FUNCTIONS = `    function _isCanonical(bytes calldata proof) private pure 
                 term := add(term, TERM_BYTES)
             }
             mstore(0x40, term)
+        }
+    }`;
+
+const FUNCTIONS = `    function _isCanonical(bytes calldata proof) private pure returns (bool canonical) {
+        assembly {
+            canonical := 1
+            for { let i := 0 } lt(i, proof.length) { i := add(i, 0x40) } {
+                let high := calldataload(add(proof.offset, i))
+                let lowIsBelow := lt(calldataload(add(proof.offset, add(i, 0x20))), BASE_ORDER_LOW)
+                canonical := and(canonical, lt(high, add(BASE_ORDER_HIGH, lowIsBelow)))
+            }
         }
     }
 
@@ -92,5 +92,6 @@ export const bls12381: EvmCurve = {
   },
   constants: `    uint256 private constant BASE_ORDER_HIGH = 0x${(baseOrder >> 256n).toString(16)};
     uint256 private constant BASE_ORDER_LOW = 0x${BigInt.asUintN(256, baseOrder).toString(16)};`,
+  signalTerms: SIGNAL_TERMS,
   functions: FUNCTIONS,
 };

@@ -10,14 +10,7 @@ const MULTIPLY_GAS = 6_000;
 /** Written out, since with the optimizer off a loop costs twice as much. */
 const LATER_WORDS = ["0x20", "0x40", "0x60", "0x80", "0xa0", "0xc0", "0xe0"];
 
-const FUNCTIONS = `    function _isCanonical(bytes calldata proof) private pure returns (bool canonical) {
-        assembly {
-            let order := BASE_ORDER
-            canonical := lt(calldataload(proof.offset), order)
-${LATER_WORDS.map((offset) => `            canonical := and(canonical, lt(calldataload(add(proof.offset, ${offset})), order))\n`).join("")}        }
-    }
-
-    function _signalTerms(uint256[] memory signals) private pure returns (uint256 terms) {
+const SIGNAL_TERMS = `    function _signalTerms(uint256[] memory signals) private pure returns (uint256 terms) {
         bytes memory points = SIGNAL_POINTS;
         assembly {
             terms := mload(0x40)
@@ -31,6 +24,13 @@ ${LATER_WORDS.map((offset) => `            canonical := and(canonical, lt(callda
             }
             mstore(0x40, term)
         }
+    }`;
+
+const FUNCTIONS = `    function _isCanonical(bytes calldata proof) private pure returns (bool canonical) {
+        assembly {
+            let order := BASE_ORDER
+            canonical := lt(calldataload(proof.offset), order)
+${LATER_WORDS.map((offset) => `            canonical := and(canonical, lt(calldataload(add(proof.offset, ${offset})), order))\n`).join("")}        }
     }
 
     function _addTerms(uint256 sum, uint256 terms, uint256 count, uint256 gasLimit) private view returns (bool) {
@@ -74,5 +74,6 @@ export const bn254: EvmCurve = {
     return [x.c1, x.c0, y.c1, y.c0];
   },
   constants: `    uint256 private constant BASE_ORDER = 0x${CURVES.bn254.baseOrder.toString(16)};`,
+  signalTerms: SIGNAL_TERMS,
   functions: FUNCTIONS,
 };

@@ -8,8 +8,14 @@ import { type EvmCurve, g1Words, proofBytes } from "./evm-curve";
 const PAIRING_MARGIN = 2.5;
 const MULTIPLY_GAS_LIMIT = 60_000;
 
-export function equationConstants(curve: EvmCurve, key: KeyPoints): string {
-  const { precompiles, wordBytes, pairingGas } = curve;
+/** Declares `PROOF_BYTES` and `MAX_BATCH_SIZE`, and defines `_isValid` and `_areValid`. */
+export interface Equation {
+  readonly constants: string;
+  readonly functions: string;
+}
+
+export function equationOf(curve: EvmCurve, key: KeyPoints): Equation {
+  const { wordBytes } = curve;
   const [constantPoint, ...signalPoints] = key.publicWires;
   const pairs = [
     literal("-alpha", g1Words(key.alpha.negate()), wordBytes),
@@ -22,8 +28,24 @@ export function equationConstants(curve: EvmCurve, key: KeyPoints): string {
   const signals = signalPoints.map((point, i) =>
     literal(`IC[${i + 1}]`, g1Words(point), key.curve.coordinateBytes),
   );
+  const constants = `${sharedConstants(curve, proofBytes(curve))}
+
+    /// @dev The key's points are negated, so that a proof reaches the precompile as it was sent.
+    bytes private constant KEY_PAIRS =
+${pairs.join("\n")};
+
+    bytes private constant SIGNAL_POINTS =
+${signals.join("\n") || '        hex""'};`;
+  return {
+    constants,
+    functions: [FUNCTIONS, CALL_FUNCTIONS, curve.signalTerms, curve.functions].join("\n\n"),
+  };
+}
+
+export function sharedConstants(curve: EvmCurve, proofLength: number): string {
+  const { precompiles, wordBytes, pairingGas } = curve;
   return `    uint256 private constant MAX_BATCH_SIZE = ${MAX_BATCH_SIZE};
-    uint256 private constant PROOF_BYTES = ${proofBytes(curve)};
+    uint256 private constant PROOF_BYTES = ${proofLength};
     uint256 private constant G1_BYTES = ${2 * wordBytes};
     /// @dev A point of G1 and its scalar.
     uint256 private constant TERM_BYTES = ${2 * wordBytes + 32};
@@ -37,14 +59,7 @@ ${curve.constants}
     /// @dev A bad point burns all the gas that a precompile is given. The pairing gets ${PAIRING_MARGIN} times its price.
     uint256 private constant PAIRING_GAS_LIMIT = ${PAIRING_MARGIN * (pairingGas.base + 3 * pairingGas.pair)};
     uint256 private constant PAIRING_GAS_LIMIT_PER_PROOF = ${PAIRING_MARGIN * pairingGas.pair};
-    uint256 private constant MULTIPLY_GAS_LIMIT = ${MULTIPLY_GAS_LIMIT};
-
-    /// @dev The key's points are negated, so that a proof reaches the precompile as it was sent.
-    bytes private constant KEY_PAIRS =
-${pairs.join("\n")};
-
-    bytes private constant SIGNAL_POINTS =
-${signals.join("\n") || '        hex""'};`;
+    uint256 private constant MULTIPLY_GAS_LIMIT = ${MULTIPLY_GAS_LIMIT};`;
 }
 
 function literal(label: string, words: readonly bigint[], bytes: number): string {
@@ -53,7 +68,7 @@ function literal(label: string, words: readonly bigint[], bytes: number): string
     .join("\n");
 }
 
-export const EQUATION_FUNCTIONS = `    /// @dev The proof has the right length, and the signals are below the order.
+const FUNCTIONS = `    /// @dev The proof has the right length, and the signals are below the order.
     function _isValid(bytes calldata proof, uint256[] memory signals) private view returns (bool) {
         if (!_isCanonical(proof)) return false;
         uint256 pairs = _newPairs(1);
@@ -154,7 +169,17 @@ export const EQUATION_FUNCTIONS = `    /// @dev The proof has the right length, 
         }
     }
 
-    /// @dev False if the precompile refuses a point.
+    /// @dev The key's three pairs, and room after them for one from each proof.
+    function _newPairs(uint256 proofs) private pure returns (uint256 pairs) {
+        // This copy is the last thing in memory, so it can grow.
+        bytes memory key = KEY_PAIRS;
+        assembly {
+            pairs := add(key, 0x20)
+            mstore(0x40, add(pairs, mul(add(3, proofs), PAIR_BYTES)))
+        }
+    }`;
+
+export const CALL_FUNCTIONS = `    /// @dev False if the precompile refuses a point.
     function _call(
         uint256 precompile,
         uint256 gasLimit,
@@ -187,16 +212,6 @@ export const EQUATION_FUNCTIONS = `    /// @dev The proof has the right length, 
             works := and(works, eq(returndatasize(), outputBytes))
         }
         if (!works) revert LemmaPrecompileFailed(precompile);
-    }
-
-    /// @dev The key's three pairs, and room after them for one from each proof.
-    function _newPairs(uint256 proofs) private pure returns (uint256 pairs) {
-        // This copy is the last thing in memory, so it can grow.
-        bytes memory key = KEY_PAIRS;
-        assembly {
-            pairs := add(key, 0x20)
-            mstore(0x40, add(pairs, mul(add(3, proofs), PAIR_BYTES)))
-        }
     }
 
     /// @dev The memory is not cleared.

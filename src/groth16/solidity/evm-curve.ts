@@ -20,10 +20,12 @@ export interface EvmCurve {
   /** Declares what `functions` needs to know of the base field. */
   readonly constants: string;
 
+  /** Defines `_signalTerms(uint256[] memory signals)`, which pairs each signal with its point of SIGNAL_POINTS. */
+  readonly signalTerms: string;
+
   /**
    * Defines, with points and terms given by their addresses in memory:
    * - `_isCanonical(bytes calldata proof)`, whether each coordinate is below the base field's order;
-   * - `_signalTerms(uint256[] memory signals)`, which pairs each signal with its point of SIGNAL_POINTS;
    * - `_addTerms(sum, terms, count, gasLimit)`, which adds each point times its scalar to `sum`, allowing
    *   `gasLimit` for each, and is false if a point is bad.
    */

@@ -30,6 +30,9 @@ const LISTS_GAS = 800;
 /** What a batch adds for each run, and for each signal of each run. */
 const BATCHED_RUN_GAS = 3_200;
 const BATCHED_SIGNAL_GAS = 110;
+/** What a split program adds for each part, and each time that it moves a signal. */
+const PART_GAS = 4_000;
+const SPLIT_SIGNAL_GAS = 120;
 
 /** For `verify`, or for `verifyRun` if the program needs it. */
 export function estimateVerifyGas(curve: CurveName, signature: Signature): number {
@@ -38,6 +41,29 @@ export function estimateVerifyGas(curve: CurveName, signature: Signature): numbe
   const calldata = SELECTOR_GAS + (needsLists ? 8 : 4) * HEAD_GAS + runCalldataGas(curve, layout);
   const execution = (needsLists ? LISTS_GAS : 0) + packingGas(layout) + equationGas(curve, layout, 1);
   return transactionGas(calldata, execution);
+}
+
+/** For a split program, given the number of signals of each part. */
+export function estimateSplitGas(
+  curve: CurveName,
+  signature: Signature,
+  parts: readonly number[],
+  links: number,
+): number {
+  const layout = signalLayout(scalarField(curve), signature);
+  const { pairingGas, wordBytes } = evmCurve(curve);
+  const { coordinateBytes } = CURVES[curve];
+  const coordinateGas = coordinateBytes * NONZERO_BYTE_GAS + (wordBytes - coordinateBytes) * ZERO_BYTE_GAS;
+  // The first part's proof is among the run's calldata.
+  let calldata = SELECTOR_GAS + 8 * HEAD_GAS + runCalldataGas(curve, layout) - 8 * coordinateGas;
+  let execution = LISTS_GAS + packingGas(layout) + (layout.signalCount + links) * SPLIT_SIGNAL_GAS;
+  for (const signals of parts) {
+    // Its key has 16 coordinates and a point at infinity, and its proof has 8.
+    calldata += (24 + 2 * signals) * coordinateGas + 2 * wordBytes * ZERO_BYTE_GAS + (1 + signals) * HEAD_GAS;
+    execution +=
+      PART_GAS + sumGas(curve, signals) + signals * SPLIT_SIGNAL_GAS + pairingGas.base + 4 * pairingGas.pair;
+  }
+  return transactionGas(calldata + links * wordGas(WORD_BYTES), execution);
 }
 
 /** For `verifyBatch` with this many runs. */

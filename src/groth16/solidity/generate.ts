@@ -3,12 +3,15 @@ import { contains } from "../../circuit/int";
 import type { Signature, TensorSpec } from "../../circuit/signature";
 import { publicSpecs, SIDES } from "../../circuit/statement";
 import { LemmaError, quote } from "../../support/errors";
+import { bindsAll, type SplitKey } from "../split-seal";
 import type { VerifyingKey } from "../types";
 import { type KeyPoints, parseKeyPoints } from "../verifying-key";
 import { assertBytes32 } from "./context";
 import { evmCurve } from "./curves";
+import { equationOf } from "./equation";
 import type { EvmCurve } from "./evm-curve";
 import { signalLayout, type SignalLayout } from "./signals";
+import { splitEquation } from "./split-equation";
 import { verifierSource } from "./template";
 
 export interface VerifierOptions {
@@ -16,7 +19,7 @@ export interface VerifierOptions {
   readonly programName: string;
   /** 32 bytes of hex. */
   readonly programId: string;
-  readonly verifyingKey: VerifyingKey;
+  readonly verifyingKey: VerifyingKey | SplitKey;
   readonly signature: Signature;
   /** 32 bytes of hex, if the signature has weights. */
   readonly weightsCommitment?: string;
@@ -40,20 +43,28 @@ export function generateVerifier(options: VerifierOptions): string {
     );
   }
   assertBytes32(programId, "program id");
-  const key = parseKeyPoints(options.verifyingKey);
+  const { verifyingKey } = options;
+  const split = "parts" in verifyingKey ? verifyingKey : undefined;
+  const [key] = (split?.parts ?? [options]).map((each) => parseKeyPoints(each.verifyingKey as VerifyingKey));
+  const curve = evmCurve(key.curve.name);
   const field = scalarField(key.curve.name);
   assertPinned(options, field.order);
   for (const spec of SIDES.flatMap((side) => publicSpecs(signature, side))) assertRange(spec, field.order);
   const layout = signalLayout(field, signature);
-  assertKeyFits(key, layout.signalCount);
-  assertDeployable(evmCurve(key.curve.name), layout);
+  if (split === undefined) assertKeyFits(key, layout.signalCount);
+  else if (!bindsAll(split, layout.signalCount)) {
+    throw new LemmaError("The key's parts do not bind each of the program's signals.", "Run setup again.");
+  }
+  // The points of a split key's signals are not in its code.
+  assertDeployable(curve, layout, split ? 0 : layout.signalCount);
   return verifierSource({
     contractName,
     programName,
     programId,
     setupNotice,
     weightsCommitment,
-    key,
+    curve: key.curve.name,
+    equation: split ? splitEquation(curve, split) : equationOf(curve, key),
     layout,
   });
 }
@@ -89,12 +100,12 @@ function assertKeyFits({ publicWires }: KeyPoints, signalCount: number): void {
   );
 }
 
-function assertDeployable(curve: EvmCurve, { packings, signalCount }: SignalLayout): void {
+function assertDeployable(curve: EvmCurve, { packings, signalCount }: SignalLayout, points: number): void {
   const literalBytes = (value: bigint): number =>
     value < 0n ? 32 : Math.ceil(value.toString(16).length / 2);
   const codeBytes = packings.reduce(
     (total, { spec }) => total + TENSOR_CODE_BYTES + literalBytes(spec.min) + literalBytes(spec.max),
-    curve.codeBytes.fixed + signalCount * curve.codeBytes.signal,
+    curve.codeBytes.fixed + points * curve.codeBytes.signal,
   );
   if (codeBytes <= CODE_LIMIT_BYTES) return;
   throw new LemmaError(

@@ -1,6 +1,5 @@
-import type { KeyPoints } from "../verifying-key";
-import { evmCurve } from "./curves";
-import { EQUATION_FUNCTIONS, equationConstants } from "./equation";
+import type { CurveName } from "../../circuit/field";
+import type { Equation } from "./equation";
 import { signalConstants, signalFunctions, type SignalLayout } from "./signals";
 import { commentLine, commentText } from "./text";
 
@@ -20,13 +19,13 @@ export interface TemplateParts {
   readonly programId: string;
   readonly setupNotice: readonly string[];
   readonly weightsCommitment?: string;
-  readonly key: KeyPoints;
+  readonly curve: CurveName;
+  readonly equation: Equation;
   readonly layout: SignalLayout;
 }
 
 export function verifierSource(parts: TemplateParts): string {
-  const { key, layout } = parts;
-  const curve = evmCurve(key.curve.name);
+  const { curve, equation, layout } = parts;
   const notices = [parts.setupNotice, layout.hasContext ? [] : CONTEXTLESS_NOTICE]
     .filter((lines) => lines.length > 0)
     .flatMap((lines) => ["", ...lines]);
@@ -36,7 +35,7 @@ ${notices.map((line) => `${commentLine(line)}\n`).join("")}pragma solidity ^${OL
 
 /* solhint-disable no-inline-assembly */
 
-/// @title Groth16 verifier on ${key.curve.name} for the program ${commentText(parts.programName)}
+/// @title Groth16 verifier on ${curve} for the program ${commentText(parts.programName)}
 /// @notice Call it through ILemmaVerifier, which documents each function.
 contract ${parts.contractName} {
     struct Run {
@@ -50,7 +49,7 @@ contract ${parts.contractName} {
     bytes32 private constant PROGRAM_ID = ${parts.programId.toLowerCase()};
 ${signalConstants(layout, parts.weightsCommitment)}
 
-${equationConstants(curve, key)}
+${equation.constants}
 
     error LemmaWrongProofLength(uint256 length);
     error LemmaWrongInputCount(uint256 count, uint256 expected);
@@ -144,9 +143,7 @@ ${equationConstants(curve, key)}
         if (!_isValid(proof, signals)) revert LemmaInvalidProof();
     }
 
-${EQUATION_FUNCTIONS}
-
-${curve.functions}
+${equation.functions}
 
 ${signalFunctions(layout)}
 }
