@@ -59,7 +59,7 @@ export class Outline {
     scan(c);
     for (let place = 3 * this.rowStarts[step]; place < 3 * this.rowStarts[step + 1]; place++) {
       const sum = rows[place];
-      if (sum !== a && sum !== b && sum !== c) scan(sum);
+      if (sum !== a && sum !== b && sum !== c && (place % 3 === 0 || sum !== rows[place - 1])) scan(sum);
     }
   }
 

@@ -152,14 +152,7 @@ class PartBuilder {
     const recorder = this.#recorder;
     const wireOf = (wire: number): number =>
       wire >= this.#firstOwn ? wire + this.#shift : this.#wires.get(wire)!;
-    const copier = recorder.copier(circuit, wireOf);
-    // A step and its constraints share their sums.
-    const copies = new Map<number, number>();
-    const copy = (sum: number): number => {
-      let copied = copies.get(sum);
-      if (copied === undefined) copies.set(sum, (copied = copier(sum)));
-      return copied;
-    };
+    const copy = recorder.copier(circuit, wireOf);
 
     let input = 0;
     for (let step = 0; step < firstStep; step++)
@@ -170,14 +163,22 @@ class PartBuilder {
     );
     for (let step = firstStep; step < endStep; step++) {
       for (; labels[label]?.firstStep <= step; label++) recorder.addLabel(labels[label].text);
-      const [hint, wire, count, a, b, c] = steps.subarray(step * STEP_WORDS, (step + 1) * STEP_WORDS);
-      if ((hint as Hint) === Hint.Input) this.#reads.push(input++);
+      const at = step * STEP_WORDS;
+      const hint: Hint = steps[at];
+      const [wire, count] = [steps[at + 1], steps[at + 2]];
+      if (hint === Hint.Input) this.#reads.push(input++);
       if (count > 0 && wire < firstInner) this.#addFront(wire);
-      recorder.addStep(hint, count > 0 ? wireOf(wire) : 0, count, copy(a), copy(b), copy(c));
-      for (let at = 3 * rowStarts[step]; at < 3 * rowStarts[step + 1]; at += 3) {
-        recorder.addConstraint(copy(rows[at]), copy(rows[at + 1]), copy(rows[at + 2]));
+      const sums = [steps[at + 3], steps[at + 4], steps[at + 5]];
+      const copies = sums.map(copy);
+      recorder.addStep(hint, count > 0 ? wireOf(wire) : 0, count, copies[0], copies[1], copies[2]);
+
+      // A step shares its sums with its constraints, and a bit's constraint has one sum three times.
+      const shared = (sum: number): number => (sums.includes(sum) ? copies[sums.indexOf(sum)] : copy(sum));
+      for (let row = 3 * rowStarts[step]; row < 3 * rowStarts[step + 1]; row += 3) {
+        const isBit = rows[row] === rows[row + 1] && rows[row] === rows[row + 2];
+        const a = isBit ? copy(rows[row]) : shared(rows[row]);
+        recorder.addConstraint(a, isBit ? a : shared(rows[row + 1]), isBit ? a : shared(rows[row + 2]));
       }
-      copies.clear();
     }
   }
 
