@@ -13,9 +13,22 @@ export function scalarAt(scalars: Uint8Array, index: number): bigint {
 }
 
 export function encodeScalars(values: readonly bigint[]): Uint8Array {
-  const bytes = new Uint8Array(values.length * SCALAR_BYTES);
-  values.forEach((value, index) => bytes.set(littleEndian(value, SCALAR_BYTES), index * SCALAR_BYTES));
-  return bytes;
+  return allLittleEndian(values, SCALAR_BYTES);
+}
+
+/** Each in `length` bytes. They are written big-endian from the end, so that one reversal turns them all. */
+export function allLittleEndian(values: readonly bigint[], length: number): Uint8Array {
+  const bytes = new Uint8Array(values.length * length);
+  const writer = Buffer.from(bytes.buffer);
+  values.forEach((value, index) => {
+    writer.write(
+      value.toString(16).padStart(2 * length, "0"),
+      bytes.length - (index + 1) * length,
+      length,
+      "hex",
+    );
+  });
+  return bytes.reverse();
 }
 
 export function viewOf(bytes: Uint8Array): DataView {
@@ -43,7 +56,8 @@ export function power(base: bigint, exponent: bigint, modulus: bigint): bigint {
 
 /** Parses the one decimal spelling of an integer in [0, limit). Anything else gives undefined. */
 export function parseBelow(value: unknown, limit: bigint): bigint | undefined {
-  const text = typeof value === "bigint" || Number.isSafeInteger(value) ? String(value) : value;
+  if (typeof value === "bigint") return value >= 0n && value < limit ? value : undefined;
+  const text = Number.isSafeInteger(value) ? String(value) : value;
   if (typeof text !== "string" || !/^(0|[1-9]\d{0,119})$/.test(text)) return undefined;
   const parsed = BigInt(text);
   return parsed < limit ? parsed : undefined;

@@ -86,6 +86,12 @@ export function parsePoint(curve: Curve, group: Group, json: unknown): Point | u
   const isList = (value: unknown, length: number): value is unknown[] =>
     Array.isArray(value) && value.length === length;
   if (!isList(json, 3)) return undefined;
+  // A key may have thousands of these.
+  if (group === 1 && json[2] === "1") {
+    const x = parseBelow(json[0], curve.baseOrder);
+    const y = parseBelow(json[1], curve.baseOrder);
+    return x !== undefined && y !== undefined && isOnCurve(curve, 1, [x, y]) ? [x, y] : undefined;
+  }
   const elements = Array.from(json).flatMap((each) => {
     if (group === 1) return [each];
     return isList(each, 2) ? Array.from(each) : [undefined];

@@ -15,6 +15,9 @@ export interface VerifierKernels {
   pairsToOne(g1: readonly Point[], g2: readonly Point[]): Promise<boolean>;
 }
 
+/** A key's list of points is encoded once, however many proofs it checks. */
+const encodings = new WeakMap<readonly Point[], Uint8Array>();
+
 /** Follows `LEMMA_PROVER` where it can. A path that cannot run is no reason to leave a proof unchecked. */
 export async function verifierKernels(curve: Curve): Promise<VerifierKernels> {
   const wanted = process.env.LEMMA_PROVER;
@@ -24,9 +27,10 @@ export async function verifierKernels(curve: Curve): Promise<VerifierKernels> {
 }
 
 function addonKernels(addon: Addon, path: NativePath, curve: Curve): VerifierKernels {
-  // A copy starts on a word, as native code needs.
-  const encode = (points: readonly Point[]): Uint8Array =>
-    new Uint8Array(encodeCoordinates(curve, points.flat()));
+  const encode = (points: readonly Point[]): Uint8Array => {
+    if (!encodings.has(points)) encodings.set(points, encodeCoordinates(curve, points.flat()));
+    return encodings.get(points)!.slice();
+  };
   return {
     async inGroup(group, points) {
       // This curve has no other points.

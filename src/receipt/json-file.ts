@@ -86,14 +86,18 @@ function encodingOf([first, second]: Uint8Array): string {
 function repeatedKey(json: string): string | undefined {
   const objects: Set<string>[] = [];
   let lastString = "";
-  for (let at = 0; at < json.length; at++) {
-    if (json[at] === "{") objects.push(new Set());
-    else if (json[at] === "}") objects.pop();
-    else if (json[at] === '"') {
-      const start = at++;
+  // Skips numbers, and strings with no escape, at the speed of native code.
+  const marks = /[{}:]|"[^"\\]*"?/g;
+  for (let match; (match = marks.exec(json)) !== null;) {
+    const mark = match[0];
+    if (mark === "{") objects.push(new Set());
+    else if (mark === "}") objects.pop();
+    else if (mark.length > 1 && mark.endsWith('"')) lastString = mark;
+    else if (mark !== ":") {
+      let at = marks.lastIndex;
       while (json[at] !== '"') at += json[at] === "\\" ? 2 : 1;
-      lastString = json.slice(start, at + 1);
-    } else if (json[at] === ":") {
+      lastString = json.slice(match.index, (marks.lastIndex = at + 1));
+    } else {
       const key = JSON.parse(lastString) as string;
       const keys = objects[objects.length - 1];
       if (keys.has(key)) return key;
