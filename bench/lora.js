@@ -50,25 +50,25 @@ function lemmaFor(sample, scratch) {
       return run;
     },
     verify: (rounds) => step("verify", rounds),
+    withOpenKey: (rounds) => step("withOpenKey", rounds),
   };
   return entrant;
 }
 
-function ezklFor(sample, python, version, cache) {
-  const model = path.join(sample, "module.onnx");
-  const folder = cachedFolder(cache, `lora-ezkl-${version}`, [model, driver("peer.py")], (draft) => {
-    const step = stepper(python, "peer.py", draft);
-    const input = { input_data: [readJson(path.join(sample, "run.json")).activations.flat()] };
-    fs.copyFileSync(model, path.join(draft, "module.onnx"));
-    fs.writeFileSync(path.join(draft, "input.json"), JSON.stringify(input));
-    const { seconds, result } = step("settings");
-    // Others download theirs, so its time is left out.
-    step("srs", result.logrows);
-    const prepared = { ...result, setupSeconds: seconds + step("setup").seconds };
-    fs.writeFileSync(path.join(draft, "prepared.json"), JSON.stringify(prepared));
-  });
+function ezklFor(sample, python, version, { scratch, cache }) {
+  const folder = path.join(scratch, "ezkl");
+  const input = { input_data: [readJson(path.join(sample, "run.json")).activations.flat()] };
+  fs.cpSync(path.join(sample, "module.onnx"), path.join(folder, "module.onnx"));
+  fs.writeFileSync(path.join(folder, "input.json"), JSON.stringify(input));
   const step = stepper(python, "peer.py", folder);
-  const { logrows, deltas, setupSeconds } = readJson(path.join(folder, "prepared.json"));
+  const { seconds, result } = step("settings");
+  const { logrows, deltas } = result;
+  // Its users download theirs, so this is left out of its setup's time.
+  const srs = cachedFolder(cache, `lora-srs-${version}-${logrows}`, [], (draft) =>
+    stepper(python, "peer.py", draft)("srs", logrows),
+  );
+  fs.copyFileSync(path.join(srs, "kzg.srs"), path.join(folder, "kzg.srs"));
+  const setupSeconds = seconds + step("setup").seconds;
   return {
     name: `ezkl ${version}`,
     setupSeconds,
@@ -89,6 +89,12 @@ function ezklFor(sample, python, version, cache) {
   };
 }
 
+/** The median of a process's rounds after its first. */
+function onceWarm(step) {
+  const later = step(1 + ROUNDS.inProcess).result.seconds.slice(1);
+  return medians(later.map((seconds) => ({ seconds })));
+}
+
 /** The entrants take turns, so that a slow spell of the machine falls on both. */
 function race(entrants, wanted) {
   const inTurn = (rounds, work) => {
@@ -98,8 +104,7 @@ function race(entrants, wanted) {
   const proving = inTurn(ROUNDS.prove, (entrant) => entrant.prove());
   const verifying = inTurn(ROUNDS.verify, (entrant) => entrant.verify(1));
   return entrants.map((entrant, i) => {
-    const later = entrant.verify(1 + ROUNDS.inProcess).result.seconds.slice(1);
-    const inProcess = medians(later.map((seconds) => ({ seconds })));
+    const inProcess = onceWarm(entrant.verify);
     return {
       ...entrant,
       prove: proving[i],
@@ -110,7 +115,7 @@ function race(entrants, wanted) {
   });
 }
 
-function markdownOf(results) {
+function markdownOf(results, { openKey, start }) {
   const [ours, theirs] = results;
   const time = ({ seconds }) => `${Number(seconds.toPrecision(3))} s`;
   const ratio = (part) => `${(theirs[part].seconds / ours[part].seconds).toFixed(1)}×`;
@@ -130,6 +135,9 @@ function markdownOf(results) {
     "| Prover | Prove | Verify | Verify in a running process | Setup | Peak memory in proving | Key | Largest error | Circuit |",
     "| --- | --: | --: | --: | --: | --: | --: | --: | --- |",
     ...rows.map((row) => `| ${row.join(" | ")} |`),
+    "",
+    `A client that has its key open already verifies in ${time(openKey)}. ezkl's Python API cannot keep one open.`,
+    `Node alone takes ${time(start)} to start and exit.`,
   ].join("\n");
 }
 
@@ -146,11 +154,14 @@ async function run({ scratch, cache }) {
   const sample = cachedFolder(cache, `lora-peft-${versions.peft}`, [driver("adapter.py")], (draft) =>
     measure(python, [driver("adapter.py"), draft]),
   );
-  const entrants = [lemmaFor(sample, scratch), ezklFor(sample, python, versions.ezkl, cache)];
+  const entrants = [lemmaFor(sample, scratch), ezklFor(sample, python, versions.ezkl, { scratch, cache })];
   const results = race(entrants, readJson(path.join(sample, "run.json")).deltas.flat());
   const [ours, theirs] = results;
   return {
-    markdown: markdownOf(results),
+    markdown: markdownOf(results, {
+      openKey: onceWarm(ours.withOpenKey),
+      start: medians(times(ROUNDS.verify, () => measure(process.execPath, ["-e", "0"]))),
+    }),
     targets: [
       { name: `the LoRA deltas are within ${100 * TOLERANCE}% of PEFT's`, met: ours.error <= TOLERANCE },
       {

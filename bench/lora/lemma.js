@@ -23,15 +23,29 @@ const steps = {
   },
 
   /** Each round reads and checks the key and the receipt anew, as ezkl's does. */
-  async verify() {
-    const seconds = [];
-    for (let round = 0; round < Number(argument); round++) {
-      const start = performance.now();
-      if (!(await checkReceipts({ adapters: [out], receipts })).valid) throw new Error("It is not valid.");
-      seconds.push((performance.now() - start) / 1000);
-    }
-    return { seconds };
+  verify() {
+    return timed(async () => (await checkReceipts({ adapters: [out], receipts })).valid);
+  },
+
+  /** What each answer costs a client after its first. */
+  async withOpenKey() {
+    const { openPublication } = require("../../dist/src/lora/publication");
+    const { faultOf } = require("../../dist/src/receipt/check");
+    const { loadReceipt } = require("../../dist/src/receipt/receipt");
+    const { modules, keyOf } = await openPublication(out);
+    const [key, file] = [await keyOf(modules[0]), path.join(receipts, fs.readdirSync(receipts)[0])];
+    return timed(async () => (await faultOf(key, await loadReceipt(file))) === undefined);
   },
 };
+
+async function timed(holds) {
+  const seconds = [];
+  for (let round = 0; round < Number(argument); round++) {
+    const start = performance.now();
+    if (!(await holds())) throw new Error("The receipt is not valid.");
+    seconds.push((performance.now() - start) / 1000);
+  }
+  return { seconds };
+}
 
 steps[step]().then((result) => console.log(JSON.stringify(result)));

@@ -27,12 +27,14 @@ export async function exchange(
   // Keep-alive stops the server from closing on a query that it refuses half sent.
   const headers = { "content-type": "application/json", connection: "keep-alive" };
   const request = send(endpoint, { method: "POST", headers, agent: false, signal });
-  let [status, body]: [number?, Buffer?] = [];
+  let status: number | undefined;
+  let body: Buffer | undefined;
   try {
     const response = await new Promise<IncomingMessage>((resolve, reject) => {
       request.on("response", resolve).on("error", reject).end(JSON.stringify(query));
     });
-    [status, body] = [response.statusCode, await readBody(response, maxBytes)];
+    status = response.statusCode;
+    body = await readBody(response, maxBytes);
   } catch (cause) {
     const reason = signal.aborted ? `within ${timeoutSeconds} s` : `(${quote(messageOf(cause))})`;
     throw new LemmaError(`${server} did not answer ${reason}.`, "Check the URL, and that it is running.", {
@@ -47,6 +49,10 @@ export async function exchange(
   const said = (json as { error?: unknown } | null | undefined)?.error;
   throw new LemmaError(
     `${server} refused the query with status ${status}${typeof said === "string" ? `: ${quote(said)}` : ""}.`,
-    status === 429 || status === 503 ? "Try again later." : "Check the URL, or ask the adapter's owner.",
+    status === 429 || status === 503
+      ? "Try again later."
+      : status === 404
+        ? "Check the URL."
+        : "Ask the adapter's owner.",
   );
 }
