@@ -42,8 +42,8 @@ describe("a model past a limit is refused at once, with the figure", () => {
     ));
 
   it("for its constraints", () =>
-    refusal({ x: [1000, 1000] }, [node("Tanh", ["x"], "y")]).to.be.rejectedWith(
-      "at least 58,000,000 constraints, over the limit of 16,777,216",
+    refusal({ x: [1200, 1000] }, [node("Tanh", ["x"], "y")]).to.be.rejectedWith(
+      "at least 69,600,000 constraints, over the limit of 67,108,864",
     ));
 });
 
