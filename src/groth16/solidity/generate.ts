@@ -14,12 +14,12 @@ import { signalLayout, type SignalLayout } from "./signals";
 import { splitEquation } from "./split-equation";
 import { verifierSource } from "./template";
 
-export interface VerifierOptions {
+export interface VerifierOptions<Key = VerifyingKey> {
   readonly contractName: string;
   readonly programName: string;
   /** 32 bytes of hex. */
   readonly programId: string;
-  readonly verifyingKey: VerifyingKey | SplitKey;
+  readonly verifyingKey: Key;
   readonly signature: Signature;
   /** 32 bytes of hex, if the signature has weights. */
   readonly weightsCommitment?: string;
@@ -33,7 +33,7 @@ const CODE_LIMIT_BYTES = 24_576;
 const TENSOR_CODE_BYTES = 70;
 
 /** The source of one self-contained contract that implements ILemmaVerifier for this key. */
-export function generateVerifier(options: VerifierOptions): string {
+export function generateVerifier(options: VerifierOptions<VerifyingKey | SplitKey>): string {
   const { contractName, programName, programId, signature, weightsCommitment, setupNotice } = options;
   // A capital keeps it clear of Solidity's keywords.
   if (!/^[A-Z]\w*$/.test(contractName)) {
@@ -45,7 +45,9 @@ export function generateVerifier(options: VerifierOptions): string {
   assertBytes32(programId, "program id");
   const { verifyingKey } = options;
   const split = "parts" in verifyingKey ? verifyingKey : undefined;
-  const [key] = (split?.parts ?? [options]).map((each) => parseKeyPoints(each.verifyingKey as VerifyingKey));
+  const keys = "parts" in verifyingKey ? verifyingKey.parts.map((part) => part.verifyingKey) : [verifyingKey];
+  // This refuses an unsound key, of any part.
+  const [key] = keys.map(parseKeyPoints);
   const curve = evmCurve(key.curve.name);
   const field = scalarField(key.curve.name);
   assertPinned(options, field.order);
@@ -69,7 +71,7 @@ export function generateVerifier(options: VerifierOptions): string {
   });
 }
 
-function assertPinned({ signature, weightsCommitment }: VerifierOptions, order: bigint): void {
+function assertPinned({ signature, weightsCommitment }: VerifierOptions<unknown>, order: bigint): void {
   if (signature.weights === undefined && weightsCommitment === undefined) return;
   assertBytes32(weightsCommitment ?? "", "commitment to the weights");
   if (signature.weights !== undefined && BigInt(weightsCommitment!) < order) return;
