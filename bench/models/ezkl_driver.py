@@ -89,6 +89,8 @@ def evm(_):
 
     asyncio.run(generate())
     ezkl.encode_evm_calldata("proof.json", "calldata.bin")
+    # The thread that ran the coroutine can crash the interpreter while that shuts down.
+    os._exit(0)
 
 
 STEPS = {step.__name__: step for step in (compile_model, outputs, srs, setup, prove, verify, evm)}
