@@ -20,7 +20,12 @@
 #include <utility>
 #include <vector>
 
+#ifdef __SANITIZE_ADDRESS__
+// With a check on every access, the inlined arithmetic takes minutes to compile.
+#define LEMMA_INLINE inline
+#else
 #define LEMMA_INLINE inline __attribute__((always_inline))
+#endif
 #define LEMMA_NOINLINE __attribute__((noinline))
 #define LEMMA_UNROLL _Pragma("GCC unroll 16")
 
