@@ -2,6 +2,7 @@
 // order. Points are as a key stores them (formats/points.ts).
 import type { ConstraintSystem } from "../circuit/constraint-system";
 import type { Group } from "./curves";
+import type { Point } from "./key-coordinates";
 
 /** The order of the scalars in a trapdoor. */
 export const TRAPDOOR = ["tau", "alpha", "beta", "gamma", "delta"] as const;
@@ -43,4 +44,14 @@ export interface ProverKernels {
   accumulateRows(terms: Uint8Array, witness: Uint8Array, a: Uint8Array, b: Uint8Array): Promise<void>;
   /** Turns the rows `a` into the scalars A·B − C at the odd points of the doubled domain. Overwrites `b`. */
   quotient(a: Uint8Array, b: Uint8Array): Promise<void>;
+}
+
+/** Every point must be on its curve. */
+export interface VerifierKernels {
+  /** Whether each point is in the group of prime order. */
+  inGroup(group: Group, points: readonly Point[]): Promise<boolean[]>;
+  /** The sum of each point of G1 times its scalar. */
+  combine(points: readonly Point[], scalars: readonly bigint[]): Promise<Point>;
+  /** Whether the pairings of each point of G1 with its point of G2 multiply to 1. */
+  pairsToOne(g1: readonly Point[], g2: readonly Point[]): Promise<boolean>;
 }

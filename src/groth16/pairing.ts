@@ -9,7 +9,7 @@ import { bn254 } from "@noble/curves/bn254.js";
 import type { CurveName } from "../circuit/field";
 import type { Curve, Group } from "./curves";
 import { isInfinity, parsePoint, type Point } from "./key-coordinates";
-import type { VerifierKernels } from "./verifier-kernels";
+import type { VerifierKernels } from "./kernels";
 
 export type G1Point = WeierstrassPoint<bigint>;
 export type G2Point = WeierstrassPoint<Fp2>;

@@ -1,19 +1,10 @@
 // The arithmetic behind checking a proof: in the addon where that is built, and otherwise on @noble/curves.
 import { type Addon, loadAddon, type NativePath, nativeKernels } from "./addon";
-import type { Curve, Group } from "./curves";
+import type { Curve } from "./curves";
 import { decodeCoordinates, encodeCoordinates } from "./formats/points";
 import { encodeScalars, littleEndian } from "./integers";
+import type { VerifierKernels } from "./kernels";
 import type { Point } from "./key-coordinates";
-
-/** Every point must be on its curve. */
-export interface VerifierKernels {
-  /** Whether each point is in the group of prime order. */
-  inGroup(group: Group, points: readonly Point[]): Promise<boolean[]>;
-  /** The sum of each point of G1 times its scalar. */
-  combine(points: readonly Point[], scalars: readonly bigint[]): Promise<Point>;
-  /** Whether the pairings of each point of G1 with its point of G2 multiply to 1. */
-  pairsToOne(g1: readonly Point[], g2: readonly Point[]): Promise<boolean>;
-}
 
 /** A key's list of points is encoded once, however many proofs it checks. */
 const encodings = new WeakMap<readonly Point[], Uint8Array>();

@@ -8,6 +8,8 @@ import { parseG2 } from "../../../src/groth16/pairing";
 import { proveWitness } from "../../../src/groth16/prove";
 import { encodeProof } from "../../../src/groth16/seal";
 import { developmentSetup } from "../../../src/groth16/setup";
+import { evmCurve } from "../../../src/groth16/solidity/curves";
+import { equationOf } from "../../../src/groth16/solidity/equation";
 import { generateVerifier } from "../../../src/groth16/solidity/generate";
 import { verifierSource } from "../../../src/groth16/solidity/template";
 import { signalLayout } from "../../../src/groth16/solidity/signals";
@@ -44,7 +46,8 @@ function absentOn(curve: CurveName): void {
     const forged = proofOf(curve, { a: key.alpha, b: key.beta, c: sum.negate() });
     const layout = signalLayout(scalarField(curve), options.signature);
     for (const delta of [key.gamma, key.delta]) {
-      const verifier = await deploySource(verifierSource({ ...options, layout, key: { ...key, delta } }));
+      const equation = equationOf(evmCurve(curve), { ...key, delta });
+      const verifier = await deploySource(verifierSource({ ...options, layout, curve, equation }));
       expect(await verifier.verifyProof(forged, [6n, 7n])).to.equal(delta === key.gamma);
     }
   });
