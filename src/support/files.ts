@@ -9,6 +9,9 @@ export async function readFile(file: string, role: string, maxBytes: number): Pr
   if (stats.isDirectory()) {
     throw new LemmaError(`The ${role} ${quote(file)} is a folder.`, "Give the path of a file.");
   }
+  // A pipe or a device has no size to check, and may never end.
+  if (!stats.isFile())
+    throw new LemmaError(`The ${role} ${quote(file)} is not an ordinary file.`, "Give the path of one.");
   if (stats.size > maxBytes) {
     throw new LemmaError(
       `The ${role} ${quote(file)} has ${stats.size} bytes, over the limit of ${maxBytes}.`,

@@ -1,4 +1,5 @@
 import fs from "node:fs";
+import os from "node:os";
 import path from "node:path";
 import { expect } from "chai";
 import { CURVE_NAMES } from "../../src/circuit/field";
@@ -144,5 +145,11 @@ describe("a receipt", () => {
       await expect(load(Buffer.from('{"é":1}', "latin1"))).to.be.rejectedWith("save it as UTF-8");
       await expect(load("null")).to.be.rejectedWith("is malformed");
     });
+  });
+});
+
+describe("a receipt's file", () => {
+  it("is refused if it is a device, which has no size and may never end", async () => {
+    await expect(loadReceipt(os.devNull)).to.be.rejectedWith("is not an ordinary file");
   });
 });
