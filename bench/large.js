@@ -1,10 +1,10 @@
 // Models that do not fit in one circuit, from the ONNX file to a transaction, with no setting. Each takes many
-// minutes and about 20 GB of disk. LEMMA_BENCH_MODELS, as a,b, chooses among the corpus's models.
+// minutes and up to 30 GB of disk. LEMMA_BENCH_LARGE, as a,b, chooses among the corpus's models.
 const fs = require("node:fs");
 const path = require("node:path");
 const { measure } = require("./measure");
 
-const MODELS = (process.env.LEMMA_BENCH_MODELS || "fr_age,nanoGPT").split(",");
+const MODELS = (process.env.LEMMA_BENCH_LARGE || "fr_age,nanoGPT").split(",");
 const MOST_MEGABYTES = 4000;
 const TOLERANCE = 0.01;
 const HARDHAT = require.resolve("hardhat/internal/cli/bootstrap.js");

@@ -3,7 +3,12 @@ import type { Circuit } from "../src/circuit/circuit";
 import { constraintCount } from "../src/circuit/constraint-system";
 import type { TensorSpec } from "../src/circuit/signature";
 import { type Side, visibilityOf } from "../src/circuit/statement";
-import { estimateBatchGas, estimateSplitGas, estimateVerifyGas } from "../src/groth16/solidity/gas";
+import {
+  estimateBatchGas,
+  estimateSplitGas,
+  estimateVerifyGas,
+  splitWarning,
+} from "../src/groth16/solidity/gas";
 import { attached } from "../src/receipt/imported";
 import { constraintsOf } from "../src/receipt/imported-run";
 import { checkedProvingKey, type Key } from "../src/receipt/key";
@@ -27,10 +32,10 @@ interface PartSize {
 
 export async function perform(project: Project, options: ProgramOptions): Promise<InspectResult> {
   const target = await resolveTarget(project, options);
-  if ("key" in target) return inspectKey(target.key);
+  if ("key" in target) return inspectKey(project, target.key);
   const sample = await optionalInput(options);
   const key = await findKey(project, target, sample);
-  if (key !== undefined) return inspectKey(key);
+  if (key !== undefined) return inspectKey(project, key);
 
   const compiled = await target.program.compile(sample, project.reporter);
   const { curve, split } = compiled;
@@ -42,7 +47,7 @@ export async function perform(project: Project, options: ProgramOptions): Promis
   const summary = { program: target.program.name, ...summarise(compiled) };
   if (split === undefined) return { ...summary, ...totalOf([sizeOf(compiled.circuit)]) };
   const parts = Array.from({ length: split.partCount }, (_, i) => sizeOf(split.part(i).circuit));
-  return { ...summary, ...summariseParts(compiled, parts, split.linkCount) };
+  return { ...summary, ...summariseParts(project, compiled, parts, split.linkCount) };
 }
 
 export function describe(result: InspectResult): string[] {
@@ -80,7 +85,7 @@ export function describe(result: InspectResult): string[] {
   ];
 }
 
-async function inspectKey(key: Key): Promise<InspectResult> {
+async function inspectKey(project: Project, key: Key): Promise<InspectResult> {
   const { program, id, weightsCommitment } = key;
   const summary = { program, id, ...summarise(key), ...(weightsCommitment && { weightsCommitment }) };
   const bytesOf = async (file: string): Promise<number> => (await fs.stat(file)).size;
@@ -90,7 +95,7 @@ async function inspectKey(key: Key): Promise<InspectResult> {
       const keyBytes = await bytesOf(await checkedProvingKey(part));
       parts.push({ constraints: part.constraints, keyBytes, signals: part.signals.length });
     }
-    return { ...summary, ...summariseParts(key, parts, key.links!) };
+    return { ...summary, ...summariseParts(project, key, parts, key.links!) };
   }
   const zkey = await (key.setup === "imported" ? attached(key, "zkey") : checkedProvingKey(key));
   if (zkey === undefined) return summary;
@@ -108,16 +113,15 @@ function totalOf(parts: readonly PartSize[]): Pick<InspectResult, "constraints" 
 
 /** A batch shares nothing between the runs of a split program. */
 function summariseParts(
+  { reporter }: Project,
   { curve, signature }: Pick<CompiledProgram, "curve" | "signature">,
   parts: readonly PartSize[],
   links: number,
 ): Partial<InspectResult> {
-  const gas = estimateSplitGas(
-    curve,
-    signature,
-    parts.map(({ signals }) => signals),
-    links,
-  );
+  const signals = parts.map((part) => part.signals);
+  const warning = splitWarning(curve, signature, signals, links);
+  if (warning !== undefined) reporter.note(warning);
+  const gas = estimateSplitGas(curve, signature, signals, links);
   return {
     ...totalOf(parts),
     parts: parts.map(({ constraints }) => constraints),

@@ -3,12 +3,11 @@
 import { type Address, decodeFunctionResult, encodeFunctionData, type Hex, size } from "viem";
 import { getBlock } from "viem/actions";
 import { MAX_BATCH_SIZE } from "../groth16/solidity/curves";
+import { MAX_TRANSACTION_GAS } from "../groth16/solidity/gas";
 import { GATEWAY_ABI, VERIFIER_ABI } from "./abi";
 import type { Connection } from "./connection";
 import { type Call, simulate } from "./reverts";
 
-/** EIP-7825. */
-const MAX_TRANSACTION_GAS = 2n ** 24n;
 /** Nodes relay no transaction over 128 KiB, and some rollups' sequencers none over 95,000 bytes. */
 const MAX_BATCH_BYTES = 90_000;
 
@@ -107,5 +106,5 @@ function idsIn(data: Hex, isSingle: boolean): readonly Hex[] {
 
 async function gasCapOf({ client, network }: Connection): Promise<bigint> {
   const { gasLimit } = await getBlock(client);
-  return [gasLimit, network.gas ?? gasLimit].reduce((a, b) => (a < b ? a : b), MAX_TRANSACTION_GAS);
+  return [gasLimit, network.gas ?? gasLimit].reduce((a, b) => (a < b ? a : b), BigInt(MAX_TRANSACTION_GAS));
 }

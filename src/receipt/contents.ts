@@ -47,33 +47,14 @@ export function contentsOf(
 
 /** Checks the files first, so that damage is not handed on. Private weights keep their salt and commitment. */
 export async function contentsOfKey(key: Key): Promise<Contents> {
-  const {
-    program,
-    kind,
-    origin,
-    identity,
-    curve,
-    circuitHash,
-    signature,
-    weightsCommitment,
-    constraints,
-    layers,
-    folder,
-  } = key;
+  const { program, kind, origin, identity, curve, signature, layers, folder } = key;
+  const { circuitHash, weightsCommitment, constraints } = key;
   await loadCircuit(key);
   const weights = await loadWeights(key);
   return {
     description: {
-      program,
-      kind,
-      origin,
-      identity,
-      curve,
-      circuitHash,
-      signature,
-      weightsCommitment,
-      constraints,
-      layers,
+      ...{ program, kind, origin, identity, curve, signature, layers },
+      ...{ circuitHash, weightsCommitment, constraints },
     },
     files: { [CIRCUIT_FILE]: chunksOf(path.join(folder, CIRCUIT_FILE)) },
     secrets: weights && { [WEIGHTS_FILE]: await fs.readFile(path.join(folder, WEIGHTS_FILE), "utf8") },

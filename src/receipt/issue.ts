@@ -33,9 +33,10 @@ export async function issueReceipt(
   const commitsAnew = committedSpecs(key.signature).some(({ side }) => side === "outputs" || !salts);
   const openingFile = commitsAnew ? openingBeside(out, keysRoot) : undefined;
 
-  const { receipt, opening } = await proveRun(key, inputs, context, reporter, salts);
+  const { receipt, opening, checkpoint } = await proveRun(key, inputs, context, reporter, salts);
   // First, since a receipt whose opening is lost can never be opened.
   if (openingFile !== undefined) await saveOpening(openingFile, opening);
   if (out !== undefined) await saveReceipt(out, receipt);
+  await checkpoint?.clear();
   return { receipt, openingFile };
 }

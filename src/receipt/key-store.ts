@@ -86,7 +86,7 @@ export class KeyStore {
       return this.add(contents, { setup: "development", provingKeyHash: sha256(zkey) }, verifyingKey, zkey);
     }
     const { setUpParts } = await import("./split-setup");
-    const { parts, verifyingKeys, files } = await setUpParts(curve, circuit, reporter);
+    const { parts, verifyingKeys, files } = await setUpParts(contents.description, circuit, reporter);
     const constraints = parts.reduce((total, part) => total + part.constraints, 0);
     const description = { ...contents.description, constraints, parts, links: circuit.links };
     const key = await this.add(

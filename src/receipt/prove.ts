@@ -2,6 +2,7 @@ import { encodeProof } from "../groth16/seal";
 import type { Reporter } from "../support/reporter";
 import { faultOf } from "./check";
 import { proveChecked } from "./checked-proof";
+import type { Checkpoint } from "./checkpoint";
 import { assertSatisfied, execute, loadRunnable, type Outcome } from "./execution";
 import { damaged, type Key, PROVING_KEY_FILE } from "./key";
 import type { Hex } from "./names";
@@ -15,13 +16,17 @@ export async function proveRun(
   context: Hex,
   reporter: Reporter,
   inputSalts?: Salts,
-): Promise<{ receipt: Receipt; opening: Opening }> {
+): Promise<{ receipt: Receipt; opening: Opening; checkpoint?: Checkpoint }> {
   if (key.parts !== undefined) {
     const { proveParts } = await import("./split-run");
-    const { shown, opening, proof } = await proveParts(key, { inputs, context, inputSalts }, reporter);
+    const { shown, opening, proof, checkpoint } = await proveParts(
+      key,
+      { inputs, context, inputSalts },
+      reporter,
+    );
     const receipt = receiptOf(key, shown, context, proof);
     const fault = await faultOf(key, receipt);
-    if (fault === undefined) return { receipt, opening };
+    if (fault === undefined) return { receipt, opening, checkpoint };
     throw damaged(key.folder, `the receipt that its parts give is refused, since ${fault}`);
   }
   const { assignment, shown, opening } = execute(await loadRunnable(key), inputs, context, inputSalts);

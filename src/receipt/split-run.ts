@@ -5,6 +5,7 @@ import { randomSalt } from "../circuit/commitment";
 import { type Field, scalarField } from "../circuit/field";
 import type { Part } from "../circuit/split";
 import { Relay } from "../circuit/split/relay";
+import { UnsatisfiedError } from "../circuit/witness";
 import { decodeProof, encodeProof } from "../groth16/seal";
 import { encodeSplitSeal } from "../groth16/split-seal";
 import { verify } from "../groth16/verify";
@@ -47,8 +48,12 @@ export async function runParts(
   return { ...outcomeOf(front), links };
 }
 
-/** Each part's proof has passed verification. */
-export async function proveParts(key: Key, run: Run, reporter: Reporter): Promise<Outcome & { proof: Hex }> {
+/** Each part's proof has passed verification. Clear the checkpoint once they are stored. */
+export async function proveParts(
+  key: Key,
+  run: Run,
+  reporter: Reporter,
+): Promise<Outcome & { proof: Hex; checkpoint: Checkpoint }> {
   const count = key.parts!.length;
   const checkpoint = await Checkpoint.open(key, [
     run.context,
@@ -77,7 +82,12 @@ export async function proveParts(key: Key, run: Run, reporter: Reporter): Promis
       reporter.note("Progress cannot be saved beside the key, so an interrupted proof would start again.");
     }
   };
-  const { links, ...outcome } = await runParts(key, run, provePart, (field) => checkpoint.nextSalt(field));
-  await checkpoint.clear();
-  return { ...outcome, proof: encodeSplitSeal(splitKeyOf(key)!, { links, proofs }) };
+  const { links, ...outcome } = await runParts(key, run, provePart, (field) =>
+    checkpoint.nextSalt(field),
+  ).catch(async (error: unknown) => {
+    // No later run can get further on this input.
+    if (error instanceof UnsatisfiedError) await checkpoint.clear();
+    throw error;
+  });
+  return { ...outcome, checkpoint, proof: encodeSplitSeal(splitKeyOf(key)!, { links, proofs }) };
 }

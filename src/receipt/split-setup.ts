@@ -9,13 +9,14 @@ import type { CurveName } from "../circuit/field";
 import { decodeCircuit, encodeCircuit } from "../circuit/file";
 import type { Split } from "../circuit/split";
 import { developmentSetup } from "../groth16/setup";
+import { splitWarning } from "../groth16/solidity/gas";
 import type { VerifyingKey } from "../groth16/types";
 import { writeFile } from "../support/files";
 import { type Reporter, within } from "../support/reporter";
-import { removeStaleDrafts, writeFolder } from "./draft";
+import { removeStaleDrafts, withScratch, writeFolder } from "./draft";
 import { formatJson, readJson } from "./json-file";
 import { CIRCUIT_FILE, PROVING_KEY_FILE, sha256, VERIFYING_KEY_FILE } from "./key";
-import type { PartEntry } from "./manifest";
+import type { Manifest, PartEntry } from "./manifest";
 import { partFolder, WIRING_FILE } from "./parts";
 
 const HASH_FILE = "circuit.zkey.sha256";
@@ -34,27 +35,42 @@ export interface PartKeys {
   readonly files: Record<string, string>;
 }
 
-/** Every file is named after its contents, so a run on another circuit can mistake none for its own. */
-export async function stageParts(parent: string, split: Split, reporter: Reporter): Promise<Staged> {
-  const parts: Staged["parts"][number][] = [];
-  let folder = "";
-  for (let index = 0; index < split.partCount; index++) {
-    reporter.progress("Splitting the circuit", index / split.partCount);
-    const { circuit, reads, writes, signals } = split.part(index);
-    const chunks = encodeCircuit(circuit);
-    const wiring = Buffer.from(JSON.stringify({ reads, writes }));
-    const [circuitHash, wiringHash] = [sha256(chunks), sha256([wiring])];
-    folder ||= path.join(parent, `.setup-${circuitHash.slice(0, 16)}`);
-    if (!existsSync(path.join(folder, circuitHash))) await writeFile(path.join(folder, circuitHash), chunks);
-    await writeFile(path.join(folder, wiringHash), wiring);
-    parts.push({ constraints: constraintCount(circuit), signals, circuitHash, wiringHash });
-  }
-  reporter.progress("Splitting the circuit", 1);
-  return { folder, links: split.linkCount, parts };
+/** The folder and its files are named after their contents, so a run on another circuit leaves them alone. */
+export function stageParts(parent: string, split: Split, reporter: Reporter): Promise<Staged> {
+  return withScratch(parent, async (scratch) => {
+    const parts: Staged["parts"][number][] = [];
+    for (let index = 0; index < split.partCount; index++) {
+      reporter.progress("Splitting the circuit", index / split.partCount);
+      const { circuit, reads, writes, signals } = split.part(index);
+      const chunks = encodeCircuit(circuit);
+      const wiring = Buffer.from(JSON.stringify({ reads, writes }));
+      const [circuitHash, wiringHash] = [sha256(chunks), sha256([wiring])];
+      await writeFile(path.join(scratch, circuitHash), chunks);
+      await writeFile(path.join(scratch, wiringHash), wiring);
+      parts.push({ constraints: constraintCount(circuit), signals, circuitHash, wiringHash });
+    }
+    reporter.progress("Splitting the circuit", 1);
+    const folder = path.join(parent, `.setup-${sha256([Buffer.from(JSON.stringify(parts))]).slice(0, 32)}`);
+    await fs.mkdir(folder, { recursive: true });
+    for (const name of await fs.readdir(scratch))
+      await fs.rename(path.join(scratch, name), path.join(folder, name));
+    return { folder, links: split.linkCount, parts };
+  });
 }
 
-export async function setUpParts(curve: CurveName, staged: Staged, reporter: Reporter): Promise<PartKeys> {
+export async function setUpParts(
+  { curve, signature }: Pick<Manifest, "curve" | "signature">,
+  staged: Staged,
+  reporter: Reporter,
+): Promise<PartKeys> {
   const { folder } = staged;
+  const warning = splitWarning(
+    curve,
+    signature,
+    staged.parts.map(({ signals }) => signals.length),
+    staged.links,
+  );
+  if (warning !== undefined) reporter.note(warning);
   const homes = staged.parts.map(({ circuitHash }, index) =>
     path.join(folder, `${index + 1}-${circuitHash}`),
   );

@@ -3,10 +3,12 @@ import path from "node:path";
 import { expect } from "chai";
 import { toBeHex } from "ethers";
 import { type CurveName, scalarField } from "../../src/circuit/field";
+import { splitWarning } from "../../src/groth16/solidity/gas";
 import { generateVerifier } from "../../src/groth16/solidity/generate";
 import { decodeSplitSeal, encodeSplitSeal, type SplitProof } from "../../src/groth16/split-seal";
 import { claimOf } from "../../src/receipt/check";
 import { KeyStore } from "../../src/receipt/key-store";
+import * as library from "../../src/receipt/library";
 import { splitKeyOf } from "../../src/receipt/parts";
 import type { Receipt } from "../../tasks";
 import { sourceOf } from "../../tasks/verifier-source";
@@ -75,6 +77,8 @@ describe("a model that is split", () => {
       const { gasUsed } = await lemma.submit({ receipts: [receipt], reporter });
       expect(gasUsed).to.be.within(0.97 * estimate.verifyGas, estimate.verifyGas);
 
+      expect(project.notes.join()).not.to.include("Warning");
+
       const key = await new KeyStore(project.path("keys")).open("net", id);
       const split = splitKeyOf(key)!;
       const { receipt: again } = await lemma.prove({ ...net, context: 7 });
@@ -118,6 +122,13 @@ describe("a model that is split", () => {
       for (const forged of forgeries)
         expect(await lemma.verify({ receipt: forged })).to.include({ valid: false });
 
+      const counts = split.parts.map(({ signals }) => signals.length);
+      const times = Math.ceil(2 ** 17 / (receipt.seal.proof.length / 2));
+      const warningAt = (n: number) =>
+        splitWarning(curve, key.signature, Array(n).fill(counts).flat(), n * split.linkCount);
+      expect(warningAt(times)).to.include("Raise `maxConstraints`");
+      expect(warningAt(2)).to.equal(undefined);
+
       const loose = { ...split, parts: split.parts.slice(0, -1) };
       const options = { contractName: "Loose", programName: "net", programId: id, setupNotice: [] };
       expect(() => generateVerifier({ ...options, signature: key.signature, verifyingKey: loose })).to.throw(
@@ -151,8 +162,13 @@ describe("a model that is split", () => {
     expect([file, path.dirname(file)].map((each) => fs.statSync(each).mode & 0o077)).to.deep.equal([0, 0]);
     const { proofs } = project.readJson(file);
     editFile(file, (text) => text.replace(proofs[1], flipDigit(proofs[1], 9)));
-    const { receipt: unrelated } = await lemma.prove({ ...net, context: 1 });
+    const unrelated = await library.prove({ key: folder, input: net.input, context: 1 });
+    fs.symlinkSync(project.path("nowhere"), project.path("gone"));
+    await expect(lemma.prove({ ...net, out: project.path("gone/receipt.json") })).to.be.rejectedWith(
+      "Cannot write",
+    );
     const { receipt } = await lemma.prove(net);
+    expect(project.notes.at(-1)).to.match(/An earlier run proved (\d) of the \1 parts/);
     const holds = ({ seal }: Receipt, part: number) => seal.proof.includes(proofs[part].slice(2));
     expect([holds(unrelated, 0), holds(receipt, 0), holds(receipt, 1)]).to.deep.equal([false, true, false]);
     expect(await lemma.verify({ receipt })).to.include({ valid: true });

@@ -9,6 +9,9 @@ import { proofBytes } from "./evm-curve";
 import { signalLayout, type SignalLayout } from "./signals";
 
 const TRANSACTION_GAS = 21_000;
+/** EIP-7825. */
+export const MAX_TRANSACTION_GAS = 2 ** 24;
+const MAX_RELAYED_BYTES = 2 ** 17;
 const NONZERO_BYTE_GAS = 16;
 const ZERO_BYTE_GAS = 4;
 const WORD_BYTES = 32;
@@ -64,6 +67,28 @@ export function estimateSplitGas(
       PART_GAS + sumGas(curve, signals) + signals * SPLIT_SIGNAL_GAS + pairingGas.base + 4 * pairingGas.pair;
   }
   return transactionGas(calldata + links * wordGas(WORD_BYTES), execution);
+}
+
+/** Why most chains would not take a split program's receipt, if they would not. */
+export function splitWarning(
+  curve: CurveName,
+  signature: Signature,
+  parts: readonly number[],
+  links: number,
+): string | undefined {
+  const { valueCount, committed } = signalLayout(scalarField(curve), signature);
+  const { wordBytes } = evmCurve(curve);
+  const bytes = parts.reduce(
+    (total, signals) => total + (26 + 2 * signals) * wordBytes + (1 + signals) * WORD_BYTES,
+    (links + valueCount + committed.length + 9) * WORD_BYTES,
+  );
+  const gas = estimateSplitGas(curve, signature, parts, links);
+  if (bytes <= MAX_RELAYED_BYTES && gas <= MAX_TRANSACTION_GAS) return undefined;
+  const [size, cost] = [bytes, gas].map((count) => count.toLocaleString("en-US"));
+  return (
+    `Warning: a transaction with this program's receipt takes about ${size} bytes and ${cost} gas. Most nodes relay none over 128 KiB, ` +
+    "and Ethereum allows 16,777,216 gas. Raise `maxConstraints` for fewer parts, or make fewer values public."
+  );
 }
 
 /** For `verifyBatch` with this many runs. */

@@ -5,6 +5,7 @@ import type { Layer } from "../../../receipt/program";
 import { quote } from "../../../support/errors";
 import { type Node, type Place, workOf } from "../graph/node";
 import { checkLimit } from "../limits";
+import { checkHeap } from "./estimate";
 import { inDemandOrder, inLayerOrder } from "./order";
 import { primitive } from "./primitives";
 import type { FixedGraph, FixedNode } from "./quantise";
@@ -65,6 +66,7 @@ export function emit(
     if (node.op === "input" || node.op === "weight") return;
     if (made++ % 1024 === 0) {
       checkLimit("constraints", builder.constraintCount, "The circuit would have at least", "constraints");
+      if (byDemand) checkHeap();
       progress(done / allWork);
     }
     const work = works.get(node) ?? begin(node as FixedNode);

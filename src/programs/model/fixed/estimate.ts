@@ -50,11 +50,20 @@ export function checkMemory(graph: Graph, readers: Readers, onWires: boolean): v
     }
     return terms;
   });
+  checkRoom(peak, "about");
+}
+
+/** For an order of building whose memory cannot be told beforehand. */
+export function checkHeap(): void {
+  checkRoom(getHeapStatistics().used_heap_size, "at least");
+}
+
+function checkRoom(peak: number, certainty: string): void {
   const room = 0.75 * getHeapStatistics().heap_size_limit;
   if (peak <= room) return;
   const [needed, allowed] = [peak, room].map((bytes) => Math.ceil(bytes / 2 ** 20));
   throw new LemmaError(
-    `The model would need about ${needed} MiB of memory at once, and Node leaves ${allowed}.`,
+    `The model would need ${certainty} ${needed} MiB of memory at once, and Node leaves ${allowed}.`,
     `Use a smaller model or input, or set NODE_OPTIONS=--max-old-space-size=${2 * needed}.`,
   );
 }
