@@ -21,6 +21,7 @@ describe("the lemma config", () => {
         range: { x: [-1, 1] },
         calibration: "c.json",
         tolerance: 0.05,
+        maxConstraints: 5000,
         visibility: { inputs: { x: "public" } },
       }),
       HOST,
@@ -30,6 +31,7 @@ describe("the lemma config", () => {
       range: { x: [-1, 1] },
       calibration: at("c.json"),
       tolerance: 0.05,
+      maxConstraints: 5000,
       visibility: { inputs: { x: "public" }, weights: "fixed", outputs: "public" },
       curve: "bn254",
     });
@@ -73,7 +75,11 @@ describe("the lemma config", () => {
     [[], "lemma is not an object"],
     [{ program: {} }, 'lemma.program is not a setting. Did you mean "programs"?'],
     [withProgram({ rnage: [0, 1] }), 'lemma.programs.m.rnage is not a setting. Did you mean "range"?'],
-    [withProgram({ scale: 7 }), "Use one of: model, range, calibration, tolerance, visibility, curve."],
+    [withProgram({ maxConstraints: 4095 }), "maxConstraints is not a number of constraints"],
+    [
+      withProgram({ scale: 7 }),
+      "Use one of: model, range, calibration, tolerance, maxConstraints, visibility, curve.",
+    ],
     [withProgram({ model: undefined }), "lemma.programs.m.model is missing"],
     [withProgram({ range: [1, 0] }), "lemma.programs.m.range is not a range"],
     [withProgram({ range: { x: [0, NaN] } }), 'lemma.programs.m.range["x"] is not a range'],
