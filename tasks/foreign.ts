@@ -12,7 +12,7 @@ import { attach, importedId, importedReceipt, storeImported } from "../src/recei
 import { type Key, VERIFYING_KEY_FILE } from "../src/receipt/key";
 import { KeyStore } from "../src/receipt/key-store";
 import type { Hex } from "../src/receipt/names";
-import { isKeyFolder } from "../src/receipt/paths";
+import { isKeyFolder, pathFrom } from "../src/receipt/paths";
 import type { Receipt } from "../src/receipt/receipt";
 import { LemmaError, quote } from "../src/support/errors";
 import { readFile } from "../src/support/files";
@@ -68,7 +68,7 @@ export async function receiptOfProof(project: Project, files: ProofFiles): Promi
   const { verifyingKey, signals, proof } = checked;
   const store = new KeyStore(project.config.keys);
   const name = program ?? (await programOf(project, store, file, importedId(verifyingKey)));
-  const origin = path.relative(project.hre.config.paths.root, file).split(path.sep).join("/");
+  const origin = pathFrom(project.hre.config.paths.root, file);
   return importedReceipt(await storeImported(store, { name, origin }, verifyingKey), signals, proof);
 }
 

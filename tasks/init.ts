@@ -1,4 +1,4 @@
-import path from "node:path";
+import { pathFrom } from "../src/receipt/paths";
 import type { InitOptions, InitResult } from "./api";
 import type { Project } from "./project";
 import { scaffold } from "./scaffold";
@@ -7,7 +7,7 @@ export { describe } from "./scaffold";
 
 export function perform({ hre, config }: Project, { template }: InitOptions): Promise<InitResult> {
   const { root, configFile, sources, tests } = hre.config.paths;
-  const within = (file: string): string => path.relative(root, file).split(path.sep).join("/");
+  const within = (file: string): string => pathFrom(root, file);
   const destination = {
     root,
     configFile: within(configFile),

@@ -7,7 +7,7 @@ import { hermezFile, hermezPowerFor, isHermez, maxHermezBytes } from "../src/gro
 import { describePtau, type Need, openPtau, type Ptau, ptauFilesIn } from "../src/groth16/ceremony/ptau";
 import { CURVES } from "../src/groth16/curves";
 import type { CeremonyKey } from "../src/receipt/ceremony";
-import { isWithin } from "../src/receipt/paths";
+import { isWithin, pathFrom } from "../src/receipt/paths";
 import { LemmaError, quote } from "../src/support/errors";
 import type { Project } from "./project";
 
@@ -44,7 +44,7 @@ export async function ptauOfKey(
 /** A manifest is shared, so it names no path outside the project. */
 export function placeOf({ hre }: Project, { file }: Ptau): string | undefined {
   const { root } = hre.config.paths;
-  return isWithin(root, file) ? path.relative(root, file).split(path.sep).join("/") : undefined;
+  return isWithin(root, file) ? pathFrom(root, file) : undefined;
 }
 
 async function candidates(project: Project, choice: string, need: Need): Promise<string[]> {

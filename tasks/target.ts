@@ -6,6 +6,7 @@ import { visibilitySettings } from "../src/programs/model/visibility";
 import type { Key } from "../src/receipt/key";
 import { agreesWith, KeyStore } from "../src/receipt/key-store";
 import { MANIFEST_FILE } from "../src/receipt/manifest";
+import { pathFrom } from "../src/receipt/paths";
 import type { Program } from "../src/receipt/program";
 import type { CurveName } from "../src/circuit/field";
 import { LemmaError, quote } from "../src/support/errors";
@@ -60,7 +61,7 @@ export async function resolveTarget(project: Project, options: ProgramOptions): 
   const settings: ProgramSettings = "model" in base ? { ...base, ...overrides } : base;
   const files = filesOf(settings);
   const name = configured ? program : nameForPath(files[0], [...config.programs.keys()]);
-  const origin = path.relative(hre.config.paths.root, files[0]).split(path.sep).join("/");
+  const origin = pathFrom(hre.config.paths.root, files[0]);
   const missing = files.find((file) => !existsSync(file));
   if (missing !== undefined && !overridden) {
     const key = await keyLeftBy(project, { name, origin, settings }, missing);

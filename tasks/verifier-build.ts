@@ -1,6 +1,5 @@
 // Compiles a key's verifier, and the gateway, with the user's own compiler and settings.
 
-import path from "node:path";
 import {
   TASK_COMPILE,
   TASK_COMPILE_SOLIDITY_GET_SOLC_BUILD,
@@ -14,6 +13,7 @@ import { type Compiler, recordsOnAnyNetwork } from "../src/chain/records";
 import { verifierName } from "../src/groth16/solidity/names";
 import { GENERATED_NOTICE, OLDEST_SOLC } from "../src/groth16/solidity/template";
 import type { Key } from "../src/receipt/key";
+import { pathFrom } from "../src/receipt/paths";
 import { LemmaError, messageOf, quote } from "../src/support/errors";
 import type { Project } from "./project";
 import { divertingStdout } from "./terminal/streams";
@@ -95,7 +95,7 @@ function describeVerifier({ program, id, setup }: Key): Omit<Contract, keyof Art
 
 /** Compiles the project, and returns the source name of one of its files. */
 async function compileWith({ hre, reporter }: Project, file: string): Promise<string> {
-  const sourceName = path.relative(hre.config.paths.root, file).split(path.sep).join("/");
+  const sourceName = pathFrom(hre.config.paths.root, file);
   if (!Object.hasOwn(hre.config.solidity.overrides, sourceName)) newestCompiler(hre);
   reporter.note("Compiling the project's contracts.");
   try {

@@ -5,6 +5,7 @@ import fs from "node:fs/promises";
 import os from "node:os";
 import path from "node:path";
 import { LemmaError, messageOf, quote } from "../support/errors";
+import { linkOrCopy } from "../support/files";
 import { SECRET_MODE } from "./secret-file";
 
 const HOST = createHash("sha256").update(os.hostname()).digest("hex").slice(0, 8);
@@ -63,17 +64,13 @@ export async function withScratch<Result>(
 
 /** Gives a finished draft its name. Fails, and changes nothing, if `file` exists. */
 export async function publishFile(draft: string, file: string): Promise<void> {
-  // Unlike a rename, a link never replaces a file. Nor does this copy, for disks that have no links.
-  await fs
-    .link(draft, file)
-    .catch(() => fs.copyFile(draft, file, fs.constants.COPYFILE_EXCL))
-    .catch((cause: unknown) => {
-      throw new LemmaError(
-        `Cannot write ${quote(file)}: ${messageOf(cause)}.`,
-        "Check the path and the free disk space.",
-        { cause },
-      );
-    });
+  await linkOrCopy(draft, file).catch((cause: unknown) => {
+    throw new LemmaError(
+      `Cannot write ${quote(file)}: ${messageOf(cause)}.`,
+      "Check the path and the free disk space.",
+      { cause },
+    );
+  });
 }
 
 /** Removes the drafts that killed processes left in `parent`. Failing to is harmless. */

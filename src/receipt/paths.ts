@@ -10,6 +10,11 @@ export function isWithin(folder: string, file: string): boolean {
   return relative.split(path.sep)[0] !== ".." && !path.isAbsolute(relative);
 }
 
+/** The path of `file` from `folder`, spelt alike on every system, since it may be stored or compared. */
+export function pathFrom(folder: string, file: string): string {
+  return path.relative(folder, file).split(path.sep).join("/");
+}
+
 export function isKeyFolder(folder: string): boolean {
   return [MANIFEST_FILE, VERIFYING_KEY_FILE].every((name) => existsSync(path.join(folder, name)));
 }

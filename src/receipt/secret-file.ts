@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import fs from "node:fs/promises";
 import path from "node:path";
 import { LemmaError, messageOf, quote } from "../support/errors";
+import { linkOrCopy } from "../support/files";
 
 export const SECRET_MODE = 0o600;
 
@@ -16,8 +17,7 @@ export async function writeSecret(
     await fs.mkdir(path.dirname(file), { recursive: true });
     await fs.writeFile(draft, content, { flush: true, mode: SECRET_MODE, flag: "wx" });
     if (replace) await fs.rename(draft, file);
-    // Unlike a rename, a link never replaces a file. Nor does this copy, for disks that have no links.
-    else await fs.link(draft, file).catch(() => fs.copyFile(draft, file, fs.constants.COPYFILE_EXCL));
+    else await linkOrCopy(draft, file);
   } catch (error) {
     throw new LemmaError(
       `Cannot write ${quote(file)}: ${messageOf(error)}.`,

@@ -41,6 +41,11 @@ export async function writeFile(
   }
 }
 
+/** Unlike a rename, a link never replaces a file. Nor does the copy that stands in on disks with no links. */
+export function linkOrCopy(from: string, to: string): Promise<void> {
+  return fs.link(from, to).catch(() => fs.copyFile(from, to, fs.constants.COPYFILE_EXCL));
+}
+
 function unreadable(file: string, role: string, cause: unknown): LemmaError {
   const missing = (cause as NodeJS.ErrnoException).code === "ENOENT";
   return missing

@@ -7,18 +7,15 @@ import { type EvmCurve, proofBytes } from "./evm-curve";
 
 export function splitEquation(curve: EvmCurve, key: SplitKey): Equation {
   const keys = encodePartKeys(key);
+  const sealBytes = size(keys) + 32 * key.linkCount + key.parts.length * proofBytes(curve);
   const constants = `    uint256 private constant PART_COUNT = ${key.parts.length};
     /// @dev The proof begins with the parts' keys, which would not fit here. Then come the links.
     bytes32 private constant KEYS_HASH = ${keccak256(keys)};
     uint256 private constant KEYS_BYTES = ${size(keys)};
     uint256 private constant LINK_COUNT = ${key.linkCount};
     uint256 private constant PART_PROOF_BYTES = ${proofBytes(curve)};
-${sharedConstants(curve, splitProofBytes(curve, key))}`;
+${sharedConstants(curve, sealBytes)}`;
   return { constants, functions: [FUNCTIONS, CALL_FUNCTIONS, curve.functions].join("\n\n") };
-}
-
-export function splitProofBytes(curve: EvmCurve, key: SplitKey): number {
-  return size(encodePartKeys(key)) + 32 * key.linkCount + key.parts.length * proofBytes(curve);
 }
 
 const FUNCTIONS = `    /// @dev The proof has the right length, and the signals are below the order.
