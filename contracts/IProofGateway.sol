@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.4;
 
+import {IBlockHashes} from "./IBlockHashes.sol";
 import {ILemmaVerifier} from "./ILemmaVerifier.sol";
 
-/// @title A record of proven claims, which contracts can ask with no proof in hand
-/// @notice A claim is a program, its public inputs and outputs, its commitments and a context.
-interface IProofGateway {
+/// @title Binds each program to its verifier, checks sealed claims, and records proven ones
+/// @notice The claim of a model or a circuit is its public inputs and outputs, its commitments and a context. A
+/// sealed claim, such as a Prover's, is `abi.encode(proof, values...)`.
+interface IProofGateway is IBlockHashes {
     event ProgramRegistered(bytes32 indexed programId, address indexed verifier);
+    event CallRegistered(address indexed prover, bytes4 indexed selector, bytes32 indexed programId);
     event ProgramStopped(bytes32 indexed programId);
     /// @notice Emitted once for each claim, when it is first saved.
     event ClaimSaved(
@@ -27,9 +30,23 @@ interface IProofGateway {
     error GatewayAlreadyRegistered(bytes32 programId, address verifier);
     error GatewayUnknownProgram(bytes32 programId);
     error GatewayProgramStopped(bytes32 programId);
+    error GatewayZeroProgram();
+    error GatewayCallAlreadyRegistered(address prover, bytes4 selector, bytes32 programId);
+    error GatewayUnknownCall(address prover, bytes4 selector);
+    error GatewayWrongProver(address prover, address expected);
+    error GatewayWrongSelector(bytes4 selector, bytes4 expected);
+    error GatewayWrongChain(uint256 chainId, uint256 expected);
+    /// @dev Zero stands for a model's or a circuit's proof, which comes in no Proof struct.
+    error GatewayWrongSeal(uint8 kind, uint8 expected);
 
     /// @notice Binds the verifier's program to it, for ever. Only the owner may.
     function register(address verifier) external returns (bytes32 programId);
+
+    /// @notice Binds a Prover's function to a program, and that to an ISealVerifier, for ever. Only the owner may.
+    function registerCall(address prover, bytes4 selector, bytes32 programId, address sealVerifier) external;
+
+    /// @notice Binds a program that is not a Prover's to an ISealVerifier, for ever. Only the owner may.
+    function registerClaim(bytes32 programId, address sealVerifier) external;
 
     /// @notice Ends a program for ever: nothing more is saved, and none of its claims is proven any longer.
     /// Only the owner may.
@@ -49,6 +66,15 @@ interface IProofGateway {
     function transferOwnership(address newOwner) external;
 
     function acceptOwnership() external;
+
+    /// @notice Reverts unless the Prover's function returned `claim`, on a past block of this chain.
+    function verifyCall(address prover, bytes4 selector, bytes calldata claim) external view;
+
+    /// @notice Reverts unless a program that is not a Prover's gave `claim`, on a past block of this chain.
+    function verifyClaim(bytes32 programId, bytes calldata claim) external view;
+
+    /// @notice The program that a Prover's function is bound to, or zero.
+    function programOfCall(address prover, bytes4 selector) external view returns (bytes32);
 
     /// @notice Whether the claim was saved, and its program has not been stopped.
     /// @param id From `claimId` or the ClaimId library. Work it out yourself: an id that a caller sends

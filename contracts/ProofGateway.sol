@@ -1,24 +1,33 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.4;
 
+import {BlockHashes} from "./BlockHashes.sol";
+import {ClaimEncoding} from "./ClaimEncoding.sol";
 import {ClaimId} from "./ClaimId.sol";
 import {ILemmaVerifier} from "./ILemmaVerifier.sol";
 import {IProofGateway} from "./IProofGateway.sol";
+import {ISealVerifier} from "./ISealVerifier.sol";
+import {CallAssumptions, Proof} from "./Proof.sol";
 
-/// @title A record of proven claims, which contracts can ask with no proof in hand
+/// @title Binds each program to its verifier, checks sealed claims, and records proven ones
 /// @notice IProofGateway documents each function.
 /// @dev Verifiers are only ever reached by static calls, so none can change anything by re-entering.
-contract ProofGateway is IProofGateway {
+contract ProofGateway is IProofGateway, BlockHashes {
     struct Program {
-        ILemmaVerifier verifier;
+        address verifier;
         bool stopped;
+        /// Of an ISealVerifier. NO_SEAL for an ILemmaVerifier.
+        uint8 sealKind;
     }
+
+    uint8 private constant NO_SEAL = 0;
 
     address private _owner;
     address private _pendingOwner;
     mapping(bytes32 => Program) private _programs;
     /// @dev From a saved claim's id to its program's, which is never zero.
     mapping(bytes32 => bytes32) private _programOfClaim;
+    mapping(address => mapping(bytes4 => bytes32)) private _programOfCall;
 
     modifier onlyOwner() {
         if (msg.sender != _owner) revert GatewayNotOwner(msg.sender);
@@ -32,19 +41,33 @@ contract ProofGateway is IProofGateway {
     }
 
     function register(address verifier) external override onlyOwner returns (bytes32 programId) {
-        programId = _programIdOf(verifier);
-        if (programId == 0) revert GatewayNotAVerifier(verifier);
-        Program storage program = _programs[programId];
-        if (address(program.verifier) != address(0)) {
-            revert GatewayAlreadyRegistered(programId, address(program.verifier));
-        }
-        program.verifier = ILemmaVerifier(verifier);
-        emit ProgramRegistered(programId, verifier);
+        programId = _ask(verifier, ILemmaVerifier.programId.selector);
+        _register(programId, verifier, NO_SEAL);
+    }
+
+    function registerCall(
+        address prover,
+        bytes4 selector,
+        bytes32 programId,
+        address sealVerifier
+    ) external override onlyOwner {
+        bytes32 bound = _programOfCall[prover][selector];
+        if (bound != 0) revert GatewayCallAlreadyRegistered(prover, selector, bound);
+        // One key can serve several Provers.
+        Program memory program = _programs[programId];
+        if (program.sealKind == NO_SEAL || program.verifier != sealVerifier)
+            _registerSealed(programId, sealVerifier);
+        _programOfCall[prover][selector] = programId;
+        emit CallRegistered(prover, selector, programId);
+    }
+
+    function registerClaim(bytes32 programId, address sealVerifier) external override onlyOwner {
+        _registerSealed(programId, sealVerifier);
     }
 
     /// @dev There is no way back, since forged claims would come back too. A mistyped id reverts.
     function stop(bytes32 programId) external override onlyOwner {
-        _runningVerifier(programId);
+        _running(programId);
         _programs[programId].stopped = true;
         emit ProgramStopped(programId);
     }
@@ -78,13 +101,27 @@ contract ProofGateway is IProofGateway {
         _setOwner(msg.sender);
     }
 
+    function verifyCall(address prover, bytes4 selector, bytes calldata claim) external view override {
+        bytes32 programId = _programOfCall[prover][selector];
+        if (programId == 0) revert GatewayUnknownCall(prover, selector);
+        _verifySealed(programId, prover, selector, claim);
+    }
+
+    function verifyClaim(bytes32 programId, bytes calldata claim) external view override {
+        _verifySealed(programId, address(0), 0, claim);
+    }
+
+    function programOfCall(address prover, bytes4 selector) external view override returns (bytes32) {
+        return _programOfCall[prover][selector];
+    }
+
     function isProven(bytes32 id) external view override returns (bool) {
         bytes32 programId = _programOfClaim[id];
         return programId != 0 && !_programs[programId].stopped;
     }
 
     function verifierOf(bytes32 programId) external view override returns (address) {
-        return address(_programs[programId].verifier);
+        return _programs[programId].verifier;
     }
 
     function isStopped(bytes32 programId) external view override returns (bool) {
@@ -114,6 +151,20 @@ contract ProofGateway is IProofGateway {
         _owner = newOwner;
     }
 
+    function _registerSealed(bytes32 programId, address sealVerifier) private {
+        if (programId == 0) revert GatewayZeroProgram();
+        uint256 kind = uint256(_ask(sealVerifier, ISealVerifier.sealKind.selector));
+        if (kind > type(uint8).max) revert GatewayNotAVerifier(sealVerifier);
+        _register(programId, sealVerifier, uint8(kind));
+    }
+
+    function _register(bytes32 programId, address verifier, uint8 sealKind) private {
+        address bound = _programs[programId].verifier;
+        if (bound != address(0)) revert GatewayAlreadyRegistered(programId, bound);
+        _programs[programId] = Program({verifier: verifier, stopped: false, sealKind: sealKind});
+        emit ProgramRegistered(programId, verifier);
+    }
+
     function _save(bytes32 programId, ILemmaVerifier.Run calldata run) private returns (bytes32 id) {
         int256[] memory inputs = run.inputs;
         int256[] memory outputs = run.outputs;
@@ -128,23 +179,46 @@ contract ProofGateway is IProofGateway {
         verifier.verifyRun(run.proof, run.inputs, run.outputs, run.commitments, run.context);
     }
 
-    function _runningVerifier(bytes32 programId) private view returns (ILemmaVerifier) {
-        Program memory program = _programs[programId];
-        if (address(program.verifier) == address(0)) revert GatewayUnknownProgram(programId);
-        if (program.stopped) revert GatewayProgramStopped(programId);
-        return program.verifier;
+    function _verifySealed(
+        bytes32 programId,
+        address prover,
+        bytes4 selector,
+        bytes calldata claim
+    ) private view {
+        Program memory program = _running(programId);
+        Proof calldata proof = ClaimEncoding.proofOf(claim);
+        if (proof.seal.kind != program.sealKind || program.sealKind == NO_SEAL) {
+            revert GatewayWrongSeal(proof.seal.kind, program.sealKind);
+        }
+        CallAssumptions calldata run = proof.callAssumptions;
+        if (run.proverContractAddress != prover) revert GatewayWrongProver(run.proverContractAddress, prover);
+        if (run.functionSelector != selector) revert GatewayWrongSelector(run.functionSelector, selector);
+        if (run.settleChainId != block.chainid) revert GatewayWrongChain(run.settleChainId, block.chainid);
+        _checkBlock(run.settleBlockNumber, run.settleBlockHash);
+        ISealVerifier(program.verifier).verifySeal(programId, claim);
     }
 
-    /// @dev Zero for anything that is not a verifier.
-    function _programIdOf(address verifier) private view returns (bytes32) {
+    function _runningVerifier(bytes32 programId) private view returns (ILemmaVerifier) {
+        Program memory program = _running(programId);
+        if (program.sealKind != NO_SEAL) revert GatewayWrongSeal(NO_SEAL, program.sealKind);
+        return ILemmaVerifier(program.verifier);
+    }
+
+    function _running(bytes32 programId) private view returns (Program memory program) {
+        program = _programs[programId];
+        if (program.verifier == address(0)) revert GatewayUnknownProgram(programId);
+        if (program.stopped) revert GatewayProgramStopped(programId);
+    }
+
+    /// @dev The word, never zero, by which a verifier says what it is.
+    function _ask(address verifier, bytes4 question) private view returns (bytes32 word) {
         bytes memory code = verifier.code;
         // Code that starts with 0xef is an EIP-7702 delegation, which its account can change at will.
-        if (code.length == 0 || code[0] == 0xef) return 0;
+        if (code.length == 0 || code[0] == 0xef) revert GatewayNotAVerifier(verifier);
         // A high-level call would revert with no reason if the answer were too short.
         // solhint-disable-next-line avoid-low-level-calls
-        (bool success, bytes memory answer) = verifier.staticcall(
-            abi.encodeWithSelector(ILemmaVerifier.programId.selector)
-        );
-        return success && answer.length == 32 ? abi.decode(answer, (bytes32)) : bytes32(0);
+        (bool success, bytes memory answer) = verifier.staticcall(abi.encodeWithSelector(question));
+        if (success && answer.length == 32) word = abi.decode(answer, (bytes32));
+        if (word == 0) revert GatewayNotAVerifier(verifier);
     }
 }
