@@ -1,4 +1,4 @@
-// What Lemma calls of contracts/ILemmaVerifier.sol and contracts/IProofGateway.sol, and all their errors.
+// What Lemma calls of the contracts in contracts/, and all their errors.
 
 import { parseAbi } from "viem";
 
@@ -30,6 +30,10 @@ export const VERIFIER_ABI = parseAbi([
 export const GATEWAY_ABI = parseAbi([
   RUN,
   "function register(address verifier) returns (bytes32 programId)",
+  "function registerCall(address prover, bytes4 selector, bytes32 programId, address sealVerifier)",
+  "function verifyCall(address prover, bytes4 selector, bytes claim) view",
+  "function programOfCall(address prover, bytes4 selector) view returns (bytes32)",
+  "function pin(uint256 number) returns (bytes32 hash)",
   "function stop(bytes32 programId)",
   "function verifyAndSave(bytes32 programId, Run run) returns (bytes32 id)",
   "function verifyAndSaveBatch(bytes32 programId, Run[] runs) returns (bytes32[] ids)",
@@ -43,4 +47,29 @@ export const GATEWAY_ABI = parseAbi([
   "error GatewayAlreadyRegistered(bytes32 programId, address verifier)",
   "error GatewayUnknownProgram(bytes32 programId)",
   "error GatewayProgramStopped(bytes32 programId)",
+  "error GatewayZeroProgram()",
+  "error GatewayCallAlreadyRegistered(address prover, bytes4 selector, bytes32 programId)",
+  "error GatewayUnknownCall(address prover, bytes4 selector)",
+  "error GatewayWrongProver(address prover, address expected)",
+  "error GatewayWrongSelector(bytes4 selector, bytes4 expected)",
+  "error GatewayWrongChain(uint256 chainId, uint256 expected)",
+  "error GatewayWrongSeal(uint8 kind, uint8 expected)",
+  "error BlockUnknown(uint256 number)",
+  "error BlockNotCanonical(uint256 number, bytes32 hash)",
+]);
+
+/** AttestedSeal's, DevSeal's and their library's. */
+export const SEAL_ABI = parseAbi([
+  "function operators() view returns (address[])",
+  "function threshold() view returns (uint256)",
+  "function rotate(address[] operators, uint256 threshold)",
+  "error AttestedNotOwner(address caller)",
+  "error AttestedBadThreshold(uint256 threshold, uint256 operators)",
+  "error AttestedTooManyOperators(uint256 count)",
+  "error AttestedBadOperator(address operator)",
+  "error AttestedSignersNotRising(address signer)",
+  "error AttestedTooFewSigners(uint256 count, uint256 threshold)",
+  "error DevSealOnPublicChain(uint256 chainId)",
+  "error DevSealOfOtherClaim()",
+  "error ClaimTooShort(uint256 length)",
 ]);

@@ -17,10 +17,13 @@ import { type Connection, detailOf, senderOf } from "./connection";
 import { addressOf, creation } from "./deployer";
 import { hasDeployer, installDeployer } from "./preflight";
 import { type Compiler, type DeploymentRecord, openRecords, RECORD_VERSION, type Role } from "./records";
+import { formatJson } from "./stored";
 import { achieve } from "./transactions";
 
 /** EIP-170. */
 const MAX_CODE_BYTES = 24_576;
+/** For a constructor that cannot run until earlier steps have. */
+const ROUGH_GAS = { base: 300_000n, perByte: 220n };
 /** The compiler leaves PUSH32 0 where the constructor will put an immutable. */
 const IMMUTABLE = new RegExp(`7f${"00".repeat(32)}`, "g");
 /** The hash of the source, comments included, that solc appends. */
@@ -38,7 +41,10 @@ export interface Contract extends Artifact {
   readonly name: string;
   readonly role: Role;
   readonly args: readonly unknown[];
+  readonly salt?: Hex;
 }
+
+type Creation = Pick<Contract, "abi" | "bytecode" | "args" | "salt">;
 
 /** Something to do on one chain. `run` may be repeated, and does only what is still missing. */
 export interface Step {
@@ -50,14 +56,14 @@ export interface Step {
 }
 
 /** The same on every chain. */
-export function addressFor(contract: Contract): Address {
-  return addressOf(concat([contract.bytecode, encodedArgsOf(contract)]));
+export function addressFor(contract: Creation): Address {
+  return addressOf(concat([contract.bytecode, encodedArgsOf(contract)]), contract.salt);
 }
 
 /** Whether the record's address is the one that its bytecode gives, and has the recorded code right now. */
 export async function holds(connection: Connection, record: DeploymentRecord): Promise<boolean> {
   const { address, bytecode, deployedBytecode, lemma } = record;
-  if (!isAddressEqual(address, addressOf(concat([bytecode, lemma.encodedArgs])))) return false;
+  if (!isAddressEqual(address, addressOf(concat([bytecode, lemma.encodedArgs]), lemma.salt))) return false;
   return isCode(await getCode(connection.client, { address }), deployedBytecode);
 }
 
@@ -67,7 +73,10 @@ export function isSameBuild(a: Hex, b: Hex): boolean {
 }
 
 /** The address follows from every byte, so a recorded build stands in for one that differs only in comments. */
-export function asRecorded(contract: Contract, records: readonly DeploymentRecord[]): Contract {
+export function asRecorded<Build extends Artifact>(
+  contract: Build,
+  records: readonly DeploymentRecord[],
+): Build {
   const { bytecode, deployedBytecode } =
     records.find(
       (record) =>
@@ -91,8 +100,15 @@ export async function findVerifiers(
   return found;
 }
 
-/** Changes nothing. Its step deploys the contract unless it is there, and makes its record the current one. */
-export async function planDeployment(connection: Connection, contract: Contract): Promise<Step> {
+/**
+ * Changes nothing. Its step deploys the contract unless it is there, and makes its record the current one. `after`
+ * are the steps whose contracts its constructor may call.
+ */
+export async function planDeployment(
+  connection: Connection,
+  contract: Contract,
+  after: readonly Step[] = [],
+): Promise<Step> {
   const { client, network } = connection;
   const { name } = contract;
   const records = await openRecords(connection);
@@ -115,13 +131,19 @@ export async function planDeployment(connection: Connection, contract: Contract)
     // What an earlier record says of the code is replaced. Its transaction, and other tools' fields, stay.
     return records.save(name, { ...known, ...recordOf(contract, receipt, count) });
   };
-  const gas = (await isMet()) ? 0n : await estimateDeployment(connection, contract, creationCode);
+  const estimate = (error: unknown): bigint => {
+    if (after.every((step) => step.gas === 0n)) throw error;
+    return ROUGH_GAS.base + ROUGH_GAS.perByte * BigInt(size(creationCode));
+  };
+  const gas = (await isMet())
+    ? 0n
+    : await estimateDeployment(connection, contract, creationCode).catch(estimate);
 
   const run = async (reporter: Reporter): Promise<void> => {
     if (!(await isMet())) await installDeployer(connection);
     const receipt = await achieve(
       connection,
-      { ...creation(creationCode), purpose, isMet, record },
+      { ...creation(creationCode, contract.salt), purpose, isMet, record },
       reporter,
     );
     reporter.note(
@@ -145,7 +167,9 @@ async function estimateDeployment(
 ): Promise<bigint> {
   const account = await senderOf(connection);
   // Until the deployer is installed, a plain creation stands in: it costs nearly the same.
-  const call = (await hasDeployer(connection)) ? creation(creationCode) : { data: creationCode };
+  const call = (await hasDeployer(connection))
+    ? creation(creationCode, contract.salt)
+    : { data: creationCode };
   try {
     // In the pending block, an earlier run's transaction may already have taken the address.
     return await estimateGas(connection.client, { ...call, account, blockTag: "latest", prepare: false });
@@ -156,13 +180,13 @@ async function estimateDeployment(
       `${contract.name} cannot be deployed on ${quote(connection.network.name)}: ${detailOf(error)}.`,
       bytes > MAX_CODE_BYTES
         ? `It has ${bytes} bytes of code, over the limit of ${MAX_CODE_BYTES}. Turn on solc's optimizer, or make fewer values public.`
-        : "Check that the account has funds, and that the chain's EVM version is the one that you compile for.",
+        : "Check the constructor's arguments, that the account has funds, and that the chain's EVM version is the one that you compile for.",
       { cause: error },
     );
   }
 }
 
-function encodedArgsOf({ abi, args }: Contract): Hex {
+function encodedArgsOf({ abi, args }: Creation): Hex {
   return encodeDeployData({ abi: abi as Abi, bytecode: "0x", args });
 }
 
@@ -181,13 +205,19 @@ function recordOf(
   receipt: TransactionReceipt | undefined,
   numDeployments: number,
 ): DeploymentRecord {
-  const { role, compiler, abi, args, bytecode, deployedBytecode } = contract;
+  const { role, compiler, abi, args, bytecode, deployedBytecode, salt } = contract;
   return {
     address: addressFor(contract),
-    lemma: { version: RECORD_VERSION, ...role, compiler, encodedArgs: encodedArgsOf(contract) },
+    lemma: {
+      version: RECORD_VERSION,
+      ...role,
+      compiler,
+      encodedArgs: encodedArgsOf(contract),
+      ...(salt && { salt }),
+    },
     abi,
     ...(receipt && { transactionHash: receipt.transactionHash, receipt: summaryOf(receipt) }),
-    args: [...args],
+    args: JSON.parse(formatJson(args)) as unknown[],
     numDeployments,
     bytecode,
     deployedBytecode,

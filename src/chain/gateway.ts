@@ -1,6 +1,6 @@
-// A deployed ProofGateway: what it says of a key, and the owner's two calls.
+// A deployed ProofGateway: what it says of a program, and its owner's calls.
 
-import { type Address, encodeFunctionData, type Hex, isAddressEqual, zeroAddress } from "viem";
+import { type Address, encodeFunctionData, type Hex, isAddressEqual, zeroAddress, zeroHash } from "viem";
 import { getCode, readContract } from "viem/actions";
 import { LemmaError, quote } from "../support/errors";
 import { GATEWAY_ABI as abi } from "./abi";
@@ -13,12 +13,18 @@ export const GATEWAY = "ProofGateway";
 
 /** Upper bounds. A call cannot be estimated while its contracts are still to be deployed. */
 const REGISTER_GAS = 100_000n;
+const REGISTER_CALL_GAS = 120_000n;
 const STOP_GAS = 40_000n;
 
 export interface Binding {
   /** Absent if the key is not registered. */
   readonly verifier?: Address;
   readonly stopped: boolean;
+}
+
+export interface ProverFunction {
+  readonly prover: Address;
+  readonly selector: Hex;
 }
 
 /** The recorded gateway, if the chain has it. An earlier one never stands in: it holds other claims. */
@@ -44,7 +50,7 @@ export function planRegistration(
   id: Hex,
   verifier: Address,
 ): Promise<Step> {
-  return planAsOwner(connection, REGISTER_GAS, {
+  return planAsOwner(connection, gateway, REGISTER_GAS, {
     purpose: "register the verifier",
     to: gateway,
     data: encodeFunctionData({ abi, functionName: "register", args: [verifier] }),
@@ -53,8 +59,43 @@ export function planRegistration(
   });
 }
 
+/** The program that a Prover's function is bound to. */
+export async function programOfCall(
+  { client }: Connection,
+  address: Address,
+  { prover, selector }: ProverFunction,
+): Promise<Hex | undefined> {
+  if ((await getCode(client, { address })) === undefined) return undefined;
+  const id = await readContract(client, {
+    abi,
+    address,
+    functionName: "programOfCall",
+    args: [prover, selector],
+  });
+  return id === zeroHash ? undefined : id;
+}
+
+export function planCallRegistration(
+  connection: Connection,
+  gateway: Address,
+  call: ProverFunction,
+  id: Hex,
+  sealVerifier: Address,
+): Promise<Step> {
+  return planAsOwner(connection, gateway, REGISTER_CALL_GAS, {
+    purpose: "register the Prover's function",
+    to: gateway,
+    data: encodeFunctionData({
+      abi,
+      functionName: "registerCall",
+      args: [call.prover, call.selector, id, sealVerifier],
+    }),
+    isMet: async () => (await programOfCall(connection, gateway, call)) === id,
+  });
+}
+
 export function planStop(connection: Connection, gateway: Address, id: Hex): Promise<Step> {
-  return planAsOwner(connection, STOP_GAS, {
+  return planAsOwner(connection, gateway, STOP_GAS, {
     purpose: "stop the key",
     to: gateway,
     data: encodeFunctionData({ abi, functionName: "stop", args: [id] }),
@@ -62,14 +103,19 @@ export function planStop(connection: Connection, gateway: Address, id: Hex): Pro
   });
 }
 
-async function planAsOwner(connection: Connection, gas: bigint, goal: Goal): Promise<Step> {
+export async function planAsOwner(
+  connection: Connection,
+  gateway: Address,
+  gas: bigint,
+  goal: Goal,
+): Promise<Step> {
   const { purpose, to, data } = goal;
   const { name } = connection.network;
   return {
     purpose,
     gas: (await goal.isMet()) ? 0n : gas,
     run: async (reporter) => {
-      const owner = await ownerOf(connection, to);
+      const owner = await ownerOf(connection, gateway);
       if (!(await goal.isMet()) && owner !== (await senderOf(connection))) {
         throw new LemmaError(
           `On ${quote(name)}, only the gateway's owner ${owner} can ${purpose}.`,

@@ -1,13 +1,13 @@
 // What is checked on a chain before anything is sent to it.
 
-import { type Address, formatEther } from "viem";
-import { getBalance, getCode, getGasPrice } from "viem/actions";
+import { type Address, formatEther, numberToHex } from "viem";
+import { getAddresses, getBalance, getCode, getGasPrice } from "viem/actions";
 import type { CurveName } from "../circuit/field";
 import { precompileProbe } from "../groth16/solidity/curves";
 import { LemmaError, quote } from "../support/errors";
 import { isLocalChain, isTestChain } from "./chains";
 import { type Connection, senderOf } from "./connection";
-import { DEPLOYER, DEPLOYER_CODE } from "./deployer";
+import { DEPLOYER, DEPLOYER_CODE, INSTALLATION } from "./deployer";
 import { simulate } from "./reverts";
 
 /** Hardhat's and anvil's, then Ganache's. */
@@ -60,6 +60,8 @@ export async function hasDeployer(connection: Connection): Promise<boolean> {
 }
 
 export async function installDeployer(connection: Connection): Promise<void> {
+  // Setting its code would leave a block whose state is not that of its header, and which no Prover could read.
+  if (!(await hasDeployer(connection))) await sendInstallation(connection).catch(() => {});
   for (const method of SET_CODE_METHODS) {
     if (await hasDeployer(connection)) return;
     await connection.network.provider.request({ method, params: [DEPLOYER, DEPLOYER_CODE] }).catch(() => {});
@@ -90,6 +92,17 @@ export function assertCanPay({ network }: Connection, estimate: Cost): void {
   );
 }
 
+/** The last account pays, so that the first one's nonces, and its contracts' addresses, stay as they would be. */
+async function sendInstallation({ client }: Connection): Promise<void> {
+  const payment = {
+    from: (await getAddresses(client)).at(-1),
+    to: INSTALLATION.sender,
+    value: numberToHex(INSTALLATION.cost),
+  };
+  await client.request({ method: "eth_sendTransaction", params: [payment as never] });
+  await client.request({ method: "eth_sendRawTransaction", params: [INSTALLATION.transaction] });
+}
+
 async function isSimulated({ client, network, chainId }: Connection): Promise<boolean> {
   if (network.recordsFolder === undefined || isLocalChain(chainId)) return true;
   return /^(hardhat|anvil)/i.test(await client.request({ method: "web3_clientVersion" }).catch(() => ""));
@@ -98,6 +111,6 @@ async function isSimulated({ client, network, chainId }: Connection): Promise<bo
 function noDeployer({ network, chainId }: Connection): LemmaError {
   return new LemmaError(
     `${quote(network.name)} (chain ${chainId}) lacks the CREATE2 deployer ${DEPLOYER}.`,
-    "Anyone can add it: send 0.01 of the chain's coin to 0x3fAB184622Dc19b6109349B94811493BF2a45362, and then broadcast the signed transaction at https://github.com/Arachnid/deterministic-deployment-proxy.",
+    `Anyone can add it: send 0.01 of the chain's coin to ${INSTALLATION.sender}, and then broadcast the signed transaction at https://github.com/Arachnid/deterministic-deployment-proxy.`,
   );
 }

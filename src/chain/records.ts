@@ -32,6 +32,21 @@ const roleSchema = z.discriminatedUnion("role", [
     setup: z.string(),
   }),
   z.object({ role: z.literal("gateway") }),
+  z.object({ role: z.literal("seal"), seal: z.string() }),
+  z.object({
+    role: z.literal("prover"),
+    program: z.string(),
+    programId: bytes32Schema,
+    seal: z.string(),
+    selector: bytesSchema,
+  }),
+  // The user's contract that acts on a Prover's result.
+  z.object({
+    role: z.literal("consumer"),
+    program: z.string(),
+    prover: addressSchema,
+    selector: bytesSchema,
+  }),
 ]);
 
 const buildSchema = z.object({
@@ -40,12 +55,15 @@ const buildSchema = z.object({
   compiler: z.object({ version: z.string().regex(/^\d+\.\d+\.\d+$/), settings: z.looseObject({}) }),
   /** The constructor's arguments, ABI-encoded. */
   encodedArgs: bytesSchema,
+  /** CREATE2's. Default: zero. */
+  salt: bytes32Schema.optional(),
 });
 
 // Loose, because other tools add fields, and those must survive.
 const ownSchema = z.looseObject({
   address: addressSchema,
   lemma: z.intersection(buildSchema, roleSchema),
+  abi: z.array(z.unknown()).readonly(),
   args: z.array(z.unknown()),
   bytecode: bytesSchema,
   deployedBytecode: bytesSchema,
@@ -75,8 +93,7 @@ export async function openRecords({ network, chainId }: Connection): Promise<Rec
   const folder = network.recordsFolder;
   if (folder === undefined) return memoryRecords(network.provider);
 
-  const file = path.join(folder, CHAIN_ID_FILE);
-  const recorded = existsSync(file) ? (await readText(file, "chain id file")).trim() : undefined;
+  const recorded = await chainIdOf(folder);
   if (recorded !== undefined && recorded !== String(chainId)) {
     throw new LemmaError(
       `The records in ${quote(folder)} are for chain ${quote(recorded)}, but ${quote(network.name)} is chain ${chainId}.`,
@@ -86,9 +103,9 @@ export async function openRecords({ network, chainId }: Connection): Promise<Rec
   const fileOf = (contract: string): string => path.join(folder, `${contract}.json`);
   const historyOf = (contract: string): string => path.join(folder, HISTORY_FOLDER, contract);
   return {
-    names: async () => (await jsonFilesIn(folder)).map((each) => path.basename(each, ".json")),
+    names: () => namesIn(folder),
     current: async (contract) => (await ownRecords([fileOf(contract)])).at(0),
-    list: async (contract) => ownRecords([fileOf(contract), ...(await jsonFilesIn(historyOf(contract)))]),
+    list: (contract) => listIn(folder, contract),
     save: async (contract, record) => {
       await claimFolder(folder, chainId);
       if (existsSync(fileOf(contract))) {
@@ -109,13 +126,45 @@ export async function recordsOnAnyNetwork(root: string, contract: string): Promi
   return (await Promise.all(files.map((file) => ownRecords([file]).catch(() => [])))).flat();
 }
 
+/** Every record, earlier ones too, of each network under `root` that is this chain. It contacts none. */
+export async function recordsOnChain(root: string, chainId: number): Promise<DeploymentRecord[]> {
+  const found = [];
+  for (const network of existsSync(root) ? (await fs.readdir(root)).sort() : []) {
+    const folder = path.join(root, network);
+    if ((await chainIdOf(folder)) !== String(chainId)) continue;
+    for (const name of await namesIn(folder)) found.push(...(await listIn(folder, name)));
+  }
+  return found;
+}
+
+/** The current records, and then the earlier ones. */
+export async function allOf(records: Records): Promise<DeploymentRecord[]> {
+  const names = await records.names();
+  const current = await Promise.all(names.map(async (name) => (await records.current(name)) ?? []));
+  return [...current.flat(), ...(await Promise.all(names.map((name) => records.list(name)))).flat()];
+}
+
 /** Marks a folder as a chain's. `openRecords` has checked that it is no other's. */
 export async function claimFolder(folder: string, chainId: number): Promise<void> {
   const file = path.join(folder, CHAIN_ID_FILE);
   if (!existsSync(file)) await writeFile(file, String(chainId));
 }
 
-function memoryRecords(provider: Provider): Records {
+async function chainIdOf(folder: string): Promise<string | undefined> {
+  const file = path.join(folder, CHAIN_ID_FILE);
+  return existsSync(file) ? (await readText(file, "chain id file")).trim() : undefined;
+}
+
+async function namesIn(folder: string): Promise<string[]> {
+  return (await jsonFilesIn(folder)).map((each) => path.basename(each, ".json"));
+}
+
+async function listIn(folder: string, contract: string): Promise<DeploymentRecord[]> {
+  const earlier = await jsonFilesIn(path.join(folder, HISTORY_FOLDER, contract));
+  return ownRecords([path.join(folder, `${contract}.json`), ...earlier]);
+}
+
+export function memoryRecords(provider: Provider): Records {
   const byContract = inMemory.get(provider) ?? new Map<string, DeploymentRecord[]>();
   inMemory.set(provider, byContract);
   return {

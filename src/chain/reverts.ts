@@ -1,13 +1,14 @@
 // Trying a call before paying for it, and a revert in words.
 
-import { type Address, decodeErrorResult, type Hex, numberToHex, parseAbi } from "viem";
+import { type Abi, type Address, decodeErrorResult, type Hex, numberToHex, parseAbi } from "viem";
 import { quote } from "../support/errors";
-import { GATEWAY_ABI, VERIFIER_ABI } from "./abi";
+import { GATEWAY_ABI, SEAL_ABI, VERIFIER_ABI } from "./abi";
 import { type Connection, requestErrorIn } from "./connection";
 
 const ERRORS = [
   ...VERIFIER_ABI,
   ...GATEWAY_ABI,
+  ...SEAL_ABI,
   ...parseAbi(["error Error(string)", "error Panic(uint256)"]),
 ];
 
@@ -38,9 +39,9 @@ export type Outcome = { readonly returned: Hex } | { readonly refusal: string };
 export async function simulate(
   { client }: Connection,
   { to, data }: Call,
-  { gas }: { gas?: bigint } = {},
+  { gas, from, errors }: { gas?: bigint; from?: Address; errors?: Abi } = {},
 ): Promise<Outcome> {
-  const call = { to, data, ...(gas !== undefined && { gas: numberToHex(gas) }) };
+  const call = { to, data, ...(from && { from }), ...(gas !== undefined && { gas: numberToHex(gas) }) };
   try {
     return { returned: await client.request({ method: "eth_call", params: [call, "latest"] }) };
   } catch (error) {
@@ -51,17 +52,18 @@ export async function simulate(
       return { refusal: "it needs more gas than one transaction may use" };
     }
     if (!failure.isRevert) throw error;
-    return { refusal: explainRevert(revertData) };
+    return { refusal: explainRevert(revertData, errors) };
   }
 }
 
-export function explainRevert(data: Hex): string {
+/** `errors` is the ABI of a user's contract. */
+export function explainRevert(data: Hex, errors: Abi = []): string {
   if (data === "0x") return "it reverted and gave no reason";
   let error: ReturnType<typeof decodeErrorResult<typeof ERRORS>>;
   try {
     error = decodeErrorResult({ abi: ERRORS, data });
   } catch {
-    return `it reverted with the error ${data.slice(0, 10)}`;
+    return `it reverted with the error ${customError(data, errors)}`;
   }
   switch (error.errorName) {
     case "LemmaInvalidProof":
@@ -106,9 +108,45 @@ export function explainRevert(data: Hex): string {
       return `the key ${error.args[0]} is not registered with the gateway`;
     case "GatewayProgramStopped":
       return `the gateway's owner has stopped the key ${error.args[0]}`;
+    case "GatewayUnknownCall":
+      return `the function ${error.args[1]} of the Prover ${error.args[0]} is not registered with the gateway`;
+    case "GatewayWrongProver":
+      return `it is of the Prover ${error.args[0]}, not ${error.args[1]}`;
+    case "GatewayWrongSelector":
+      return `it is of the function ${error.args[0]}, not ${error.args[1]}`;
+    case "GatewayWrongChain":
+      return `it is for chain ${error.args[0]}, not ${error.args[1]}`;
+    case "GatewayWrongSeal":
+      return "its seal is not of the kind that the program was deployed for";
+    case "BlockUnknown":
+      return `the chain cannot show the hash of block ${error.args[0]}, which is not yet past, or is too old and was not pinned`;
+    case "BlockNotCanonical":
+      return `its block ${error.args[0]} is not this chain's, which has been reorganised or started anew`;
+    case "AttestedSignersNotRising":
+      return "its signatures are not those of distinct signers over these values, in rising order";
+    case "AttestedTooFewSigners":
+      return `${error.args[0]} of the operators signed these values, and it takes ${error.args[1]}`;
+    case "DevSealOnPublicChain":
+      return `it has a dev seal, and chain ${error.args[0]} is not a local one`;
+    case "DevSealOfOtherClaim":
+      return "its dev seal is for other values";
     case "Error":
       return `it reverted with ${quote(error.args[0])}`;
     case "Panic":
       return `it panicked: ${PANICS[String(error.args[0])] ?? `code ${numberToHex(error.args[0])}`}`;
+    default:
+      return `it reverted with the error ${customError(data, ERRORS)}`;
+  }
+}
+
+function customError(data: Hex, abi: Abi): string {
+  try {
+    const { errorName, args = [] } = decodeErrorResult({ abi, data });
+    const shown = JSON.stringify(args, (_, each: unknown) =>
+      typeof each === "bigint" ? String(each) : each,
+    );
+    return quote(`${errorName}(${shown.slice(1, -1).replaceAll('"', "")})`);
+  } catch {
+    return data.slice(0, 10);
   }
 }

@@ -59,6 +59,10 @@ async function faultOfParts(key: Key, signals: bigint[], seal: Hex): Promise<str
 
 /** The receipt as a verifier takes it. Fails unless it has just what the key's program shows. */
 export function claimOf(key: Key, receipt: Receipt): Claim {
+  if (receipt.seal.type !== "groth16")
+    throw new InvalidReceiptError(`its seal is ${receipt.seal.type}, not groth16`);
+  if (receipt.call || receipt.block || receipt.encoded)
+    throw new InvalidReceiptError("it has the fields of a Prover's receipt, which this key does not bind");
   if (key.signature.contextless && BigInt(receipt.context) !== 0n) {
     throw new InvalidReceiptError("its context is not zero, and this key's proofs cannot bind one");
   }

@@ -6,19 +6,21 @@ const MAX_BYTES = 2 ** 26;
 
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|[-\d][\d.eE+-]*/g;
 
-/**
- * Reads JSON as editors and shells save it: UTF-8 or UTF-16, with or without a byte-order mark. With
- * `exact`, a number that a double might round comes back as the string that spells it.
- */
-export async function readJson(
-  file: string,
-  role: string,
-  { secret = false, exact = false } = {},
-): Promise<unknown> {
-  const bytes = await readFile(file, role, MAX_BYTES);
+interface JsonOptions {
+  /** No message quotes the text. */
+  readonly secret?: boolean;
+  /** A number that a double might round comes back as the string that spells it. */
+  readonly exact?: boolean;
+}
+
+/** Reads JSON as editors and shells save it: UTF-8 or UTF-16, with or without a byte-order mark. */
+export async function readJson(file: string, role: string, options?: JsonOptions): Promise<unknown> {
   const subject = `The ${role} ${quote(file)}`;
+  return parseJson(decode(await readFile(file, role, MAX_BYTES), subject), subject, options);
+}
+
+export function parseJson(text: string, subject: string, { secret, exact }: JsonOptions = {}): unknown {
   const remedy = "Check that it is the right file, and that it was copied whole.";
-  const text = decode(bytes, subject);
   if (text.trim() === "") throw new LemmaError(`${subject} is empty.`, remedy);
   let json: unknown;
   try {

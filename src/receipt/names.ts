@@ -12,6 +12,8 @@ export const programNameSchema = z
   .regex(/^[A-Za-z0-9][\w-]*$/, "a program's name is a letter or digit, then letters, digits, - and _");
 
 export const bytes32Schema = hexSchema(/^0x[0-9a-fA-F]{64}$/, "expected 0x and 64 hex digits");
+export const addressSchema = hexSchema(/^0x[0-9a-fA-F]{40}$/, "expected 0x and 40 hex digits");
+export const selectorSchema = hexSchema(/^0x[0-9a-fA-F]{8}$/, "expected 0x and 8 hex digits");
 export const bytesSchema = hexSchema(/^0x[0-9a-fA-F]*$/, "expected 0x and hex digits");
 
 export const integerSchema = z

@@ -2,10 +2,20 @@ import { quote } from "../support/errors";
 import { writeFile } from "../support/files";
 import * as z from "../support/schema";
 import { formatJson, parseDocument, readJson } from "./json-file";
-import { bytes32Schema, bytesSchema, type Hex, programNameSchema } from "./names";
+import {
+  addressSchema,
+  bytes32Schema,
+  bytesSchema,
+  type Hex,
+  programNameSchema,
+  selectorSchema,
+} from "./names";
 import type { Outputs, OutputValue } from "./outputs";
 
 export const RECEIPT_VERSION = 1;
+
+export const SEAL_NAMES = ["groth16", "attested", "dev"] as const;
+export type SealName = (typeof SEAL_NAMES)[number];
 
 /** By the tensor's name. Each is an element of the scalar field, as 32 bytes. */
 export interface Commitments {
@@ -25,8 +35,21 @@ export interface Receipt {
   outputs: Outputs;
   commitments?: Commitments;
   context: Hex;
-  seal: { type: "groth16"; proof: Hex };
+  /** This and the next two are a Prover's. */
+  call?: { prover: Hex; selector: Hex };
+  /** The settlement block. */
+  block?: { chainId: number; number: number; hash: Hex };
+  /** The outputs as the seal binds them: the return data after the Proof. */
+  encoded?: Hex;
+  /** For `attested`, the proof is the operators' signatures. For `dev`, it is the claim's hash. */
+  seal: { type: SealName; proof: Hex };
 }
+
+export const blockSchema = z.strictObject({
+  chainId: z.int().min(1),
+  number: z.int().min(0),
+  hash: bytes32Schema,
+});
 
 export const valuesSchema = z.custom<OutputValue[]>(
   (json) =>
@@ -45,7 +68,10 @@ const schema = z.strictObject({
   outputs: z.record(valuesSchema),
   commitments: z.strictObject({ inputs: commitments, outputs: commitments }).optional(),
   context: bytes32Schema,
-  seal: z.strictObject({ type: z.literal("groth16"), proof: bytesSchema }),
+  call: z.strictObject({ prover: addressSchema, selector: selectorSchema }).optional(),
+  block: blockSchema.optional(),
+  encoded: bytesSchema.refine((hex) => hex.length % 2 === 0, { error: "expected whole bytes" }).optional(),
+  seal: z.strictObject({ type: z.enum(SEAL_NAMES), proof: bytesSchema }),
 });
 
 /** Reads a receipt from a file, or takes the value itself, and checks its form but not its seal. */

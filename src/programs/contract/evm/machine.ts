@@ -1,0 +1,208 @@
+// One call of a Prover's function: which block each of its calls runs in, and its limits.
+
+import { EVMError, type EVMResult, Message } from "@ethereumjs/evm";
+import { type Address, bytesToBigInt, createAddressFromString } from "@ethereumjs/util";
+import { bytesToHex, type Hex, hexToBytes } from "viem";
+import type { Block } from "../../../chain/data/evidence";
+import type { ChainReader } from "../../../chain/data/reader";
+import type { Rules } from "../../../chain/data/rules";
+import { LemmaError } from "../../../support/errors";
+import { HOST, readRequest, type Services, serve } from "../host";
+import { checkCalldata, GAS_LIMIT, MAX_BLOCKS } from "../limits";
+import { BlockEvm, SENDER } from "./block-evm";
+import { BlockState, Overlay } from "./overlay";
+
+const JUMPDEST = 0x5b;
+/** BALANCE, EXTCODESIZE, EXTCODECOPY and EXTCODEHASH. */
+const ACCOUNT_READS = [0x31, 0x3b, 0x3c, 0x3f];
+const JUMPS_PER_CLOCK_CHECK = 256;
+const HOST_GAS = 1000n;
+const { OUT_OF_GAS, CODESTORE_OUT_OF_GAS, REVERT } = EVMError.errorMessages;
+
+export interface ProverCall {
+  readonly prover: Hex;
+  readonly data: Hex;
+}
+
+export interface Environment {
+  readonly services: Services;
+  readonly timeoutSeconds: number;
+  rulesAt(block: Block): Rules;
+}
+
+export type Outcome = ({ readonly returned: Hex } | { readonly reverted: Hex }) & {
+  readonly gasUsed: bigint;
+  /** The blocks that it travelled to. Nothing has yet shown that they are on their chains. */
+  readonly visited: readonly Block[];
+};
+
+interface Frame {
+  /** Where its calls to other contracts go. Only the Prover's own frames have one. */
+  destination?: BlockEvm;
+}
+
+export function runProver(
+  call: ProverCall,
+  settlement: Block,
+  reader: ChainReader,
+  environment: Environment,
+): Promise<Outcome> {
+  checkCalldata(call.data);
+  return new Machine(call, settlement, reader, environment).run();
+}
+
+class Machine {
+  readonly #overlay = new Overlay();
+  readonly #evms = new Map<string, BlockEvm>();
+  readonly #frames: Frame[] = [];
+  readonly #home: BlockEvm;
+  readonly #prover: Address;
+  readonly #start: number;
+  #jumps = 0;
+
+  constructor(
+    readonly call: ProverCall,
+    settlement: Block,
+    readonly reader: ChainReader,
+    readonly environment: Environment,
+  ) {
+    this.#start = performance.now() - reader.waitedMs;
+    this.#prover = createAddressFromString(call.prover);
+    this.#home = this.#evmOf(settlement);
+    // Solidity checks that a contract has code before it calls it, so these must see what the call will.
+    const own = bytesToBigInt(this.#prover.bytes);
+    const evmFor = (address: bigint): BlockEvm => (address !== own && this.#frame.destination) || this.#home;
+    for (const opcode of ACCOUNT_READS) this.#home.redirect(opcode, evmFor);
+  }
+
+  async run(): Promise<Outcome> {
+    const { block } = this.#home;
+    if ((await this.reader.code(block, this.#prover.toString())).length === 0) {
+      throw new LemmaError(
+        `There is no contract at ${this.call.prover} in block ${block.header.number} of chain ${block.chainId}.`,
+        "Deploy the Prover, or settle on a block after its deployment.",
+      );
+    }
+    const data = hexToBytes(this.call.data);
+    const message = new Message({ caller: SENDER, to: this.#prover, data, gasLimit: GAS_LIMIT });
+    const { execResult } = await this.#within({ destination: this.#home }, () => this.#home.runHere(message));
+    const { exceptionError, returnValue, executionGasUsed: gasUsed } = execResult;
+    if (exceptionError && exceptionError.error !== REVERT) {
+      throw new LemmaError(
+        `The Prover stopped on a fault: ${exceptionError.error}.`,
+        "Check its arguments, and that it is compiled for an EVM version that the chain has.",
+      );
+    }
+    const visited = [...this.#evms.values()].filter((evm) => evm !== this.#home).map((evm) => evm.block);
+    const output = bytesToHex(returnValue);
+    return { ...(exceptionError ? { reverted: output } : { returned: output }), gasUsed, visited };
+  }
+
+  get #frame(): Frame {
+    return this.#frames[this.#frames.length - 1];
+  }
+
+  #route(message: Message, proceed: () => Promise<EVMResult>): Promise<EVMResult> {
+    const { destination } = this.#frame;
+    const { to } = message;
+    if (to !== undefined && message.codeAddress.toString() === HOST) return this.#askHost(message);
+    // A delegatecall is to the caller's own address. Run in another block, it would read the wrong storage.
+    if (destination !== undefined && to?.equals(this.#prover)) return this.#within({ destination }, proceed);
+    const stays = destination === undefined || destination === this.#home || to === undefined;
+    if (stays || this.#home.isPrecompile(to)) return this.#within({}, proceed);
+
+    if (message.value !== 0n) {
+      throw new LemmaError(
+        "The Prover sends ether to another block.",
+        "Send none after setBlock or setChain.",
+      );
+    }
+    return this.#within({}, () =>
+      destination.runHere(message).finally(() => destination.transientStorage.clear()),
+    );
+  }
+
+  async #within(frame: Frame, run: () => Promise<EVMResult>): Promise<EVMResult> {
+    this.#checkClock();
+    this.#frames.push(frame);
+    const result = await run();
+    this.#frames.pop();
+    const fault = result.execResult.exceptionError?.error;
+    // Arguments could burn gas so that a call fails which would not, and a `catch` would then give a false result.
+    if (fault === OUT_OF_GAS || fault === CODESTORE_OUT_OF_GAS) throw outOfGas();
+    return result;
+  }
+
+  async #askHost({ data, gasLimit, gasRefund }: Message): Promise<EVMResult> {
+    this.#checkClock();
+    const frame = this.#frame;
+    if (frame.destination === undefined) {
+      throw new LemmaError(
+        "A contract that the Prover called uses setBlock, setChain or another function of Prover's.",
+        "Only the Prover's own code may. Move the call there.",
+      );
+    }
+    if (gasLimit < HOST_GAS) throw outOfGas();
+    const request = readRequest(bytesToHex(data));
+    let answer: Hex = "0x01";
+    if (request.functionName === "setBlock")
+      frame.destination = await this.#travel(BigInt(this.#home.block.chainId), request.args[0]);
+    else if (request.functionName === "setChain") frame.destination = await this.#travel(...request.args);
+    else answer = await serve(request, this.environment.services);
+    return { execResult: { executionGasUsed: HOST_GAS, gasRefund, returnValue: hexToBytes(answer) } };
+  }
+
+  async #travel(chainId: bigint, number: bigint): Promise<BlockEvm> {
+    const known = this.#evms.get(`${chainId}/${number}`);
+    if (known !== undefined) return known;
+    const home = this.#home.block;
+    if (chainId === BigInt(home.chainId) && number > home.header.number) {
+      throw new LemmaError(
+        `The Prover travels to block ${number}, which is after the settlement block ${home.header.number}.`,
+        "Name a block that has been mined, or settle on a later one.",
+      );
+    }
+    if (chainId === 0n || chainId > Number.MAX_SAFE_INTEGER)
+      throw new LemmaError(
+        `The Prover travels to chain ${chainId}, which is no chain's id.`,
+        "Check the id.",
+      );
+    if (this.#evms.size > MAX_BLOCKS) {
+      throw new LemmaError(
+        `The Prover travels to more than ${MAX_BLOCKS} blocks.`,
+        "Visit fewer, or share the work among several proofs.",
+      );
+    }
+    return this.#evmOf(await this.reader.block(Number(chainId), number));
+  }
+
+  #evmOf(block: Block): BlockEvm {
+    const { reader } = this;
+    const evm = new BlockEvm({
+      block,
+      reader,
+      rules: this.environment.rulesAt(block),
+      state: new BlockState(reader, block, this.#overlay),
+      route: (message, proceed) => this.#route(message, proceed),
+    });
+    evm.watch(JUMPDEST, () => ++this.#jumps % JUMPS_PER_CLOCK_CHECK === 0 && this.#checkClock());
+    this.#evms.set(`${block.chainId}/${block.header.number}`, evm);
+    return evm;
+  }
+
+  #checkClock(): void {
+    const { timeoutSeconds } = this.environment;
+    if (performance.now() - this.reader.waitedMs - this.#start <= timeoutSeconds * 1000) return;
+    throw new LemmaError(
+      `The Prover ran for more than ${timeoutSeconds} s, not counting the wait for chain data.`,
+      "Look for a loop that does not end, or raise the program's `timeout`.",
+    );
+  }
+}
+
+function outOfGas(): LemmaError {
+  return new LemmaError(
+    `A call ran out of gas, which ends the run even inside a \`try\`. A run has ${GAS_LIMIT} in all.`,
+    "Look for a loop that does not end, or a call that is given too little.",
+  );
+}

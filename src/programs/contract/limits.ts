@@ -1,0 +1,23 @@
+import { LemmaError } from "../../support/errors";
+
+export const MAX_CALLDATA_BYTES = 5_000_000;
+
+/** No setting changes it: whoever chose the gas could make an inner call fail, and a `catch` give a false result. */
+export const GAS_LIMIT = 500_000_000n;
+
+/** A precompile cannot be interrupted, so one call gets no more than a transaction could give it. */
+export const PRECOMPILE_GAS_LIMIT = 2n ** 24n;
+
+/** Destinations of `setBlock` and `setChain` in one run. */
+export const MAX_BLOCKS = 1024;
+
+export const DEFAULT_TIMEOUT_SECONDS = 60;
+
+export function checkCalldata(data: `0x${string}`): void {
+  const bytes = (data.length - 2) / 2;
+  if (bytes <= MAX_CALLDATA_BYTES) return;
+  throw new LemmaError(
+    `The arguments take ${bytes} bytes of calldata, over the limit of ${MAX_CALLDATA_BYTES}.`,
+    "Pass less, or share the work among several proofs.",
+  );
+}

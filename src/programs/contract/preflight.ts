@@ -1,0 +1,112 @@
+// Gathers what a call needs by running it against the nodes. Its result counts for nothing.
+
+import { type Hex, hexToBytes } from "viem";
+import type { Chains } from "../../chain/data/chains";
+import { type Block, Evidence } from "../../chain/data/evidence";
+import { ChainReader, type Want } from "../../chain/data/reader";
+import { LemmaError } from "../../support/errors";
+import { type Bundle, pastNumbers } from "./bundle";
+import { type Environment, type ProverCall, runProver } from "./evm/machine";
+
+const MISSES_BEFORE_GUESSING = 4;
+const FIRST_GUESSES = 256;
+const GUESSING_SECONDS = 2;
+
+interface Slots {
+  readonly block: Block;
+  readonly address: Hex;
+  readonly slots: Set<bigint>;
+}
+
+export async function gather(
+  call: ProverCall,
+  settlement: Block,
+  chains: Chains,
+  environment: Environment,
+): Promise<Bundle> {
+  const reader = new Preflight(call, settlement, chains, environment).reader();
+  await reader.block(settlement.chainId, settlement.header.number);
+  const outcome = await runProver(call, settlement, reader, environment);
+  const past = "returned" in outcome ? pastNumbers(settlement, outcome.visited) : [];
+  return {
+    ...reader.used.pack(),
+    ...(past.length > 0 && { ancestry: await chains.ancestry(settlement, past) }),
+  };
+}
+
+/**
+ * Fetching each slot as the EVM asks for it takes a round trip each. So now and then it runs the call afresh with
+ * unknown slots read as zero, and fetches at once all that this asked for. A wrong guess only wastes a request.
+ */
+class Preflight {
+  readonly #evidence = new Evidence();
+  #misses = 0;
+  #guessAt = MISSES_BEFORE_GUESSING;
+  #guesses = FIRST_GUESSES;
+
+  constructor(
+    readonly call: ProverCall,
+    readonly settlement: Block,
+    readonly chains: Chains,
+    readonly environment: Environment,
+  ) {
+    this.#evidence.addBlock(settlement);
+  }
+
+  reader(): ChainReader {
+    return new ChainReader(this.#evidence, async (want) => {
+      await this.#fetch(want);
+      if (slotOf(want) !== undefined && ++this.#misses >= this.#guessAt) await this.#guess();
+    });
+  }
+
+  async #guess(): Promise<void> {
+    const wanted = new Map<string, Slots>();
+    let count = 0;
+    const reader = new ChainReader(this.#evidence, async (want) => {
+      const slot = slotOf(want);
+      if (slot === undefined || want.kind !== "proof") return this.#fetch(want);
+      if (++count > this.#guesses) throw new LemmaError("That is enough guesses.", "Fetch them.");
+      const key = want.block.header.hash + want.address;
+      if (!wanted.has(key)) wanted.set(key, { ...want, slots: new Set() });
+      wanted.get(key)!.slots.add(slot);
+      return "guess";
+    });
+    const timeoutSeconds = Math.min(GUESSING_SECONDS, this.environment.timeoutSeconds);
+    await runProver(this.call, this.settlement, reader, { ...this.environment, timeoutSeconds }).catch(
+      ignore,
+    );
+    await Promise.all([...wanted.values()].map((each) => this.#fetchProof(each).catch(ignore)));
+
+    // Guess again soon if there was more to find, and ever more seldom if not, as when each read names the next.
+    if (count > this.#guesses) this.#guesses *= 4;
+    else this.#guessAt = 4 * this.#misses;
+  }
+
+  async #fetch(want: Want): Promise<void> {
+    if (want.kind === "proof") return this.#fetchProof({ ...want, slots: new Set([want.slot ?? []].flat()) });
+    if (want.kind === "code") {
+      const { block, address, codeHash } = want;
+      const node = await this.chains.node(block.chainId);
+      return this.#evidence.add("codes", hexToBytes(await node.code(block.header, address, codeHash)));
+    }
+    const { chainId, number } = want;
+    if (chainId !== this.settlement.chainId) await this.chains.assertFinal(chainId, number);
+    this.#evidence.addBlock({ chainId, header: await (await this.chains.node(chainId)).header(number) });
+  }
+
+  async #fetchProof({ block, address, slots }: Slots): Promise<void> {
+    const node = await this.chains.node(block.chainId);
+    for (const each of await node.proof(block.header, address, [...slots]))
+      this.#evidence.add("nodes", hexToBytes(each));
+  }
+}
+
+function slotOf(want: Want): bigint | undefined {
+  return want.kind === "proof" ? want.slot : undefined;
+}
+
+/** What goes wrong on guessed values says nothing. If it is real, the run itself will meet it. */
+function ignore(error: unknown): void {
+  if (!(error instanceof LemmaError)) throw error;
+}

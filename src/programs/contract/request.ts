@@ -1,0 +1,68 @@
+// What an operator needs to check a run. It holds the arguments, so it is as secret as they are.
+
+import { parseDocument, readJson } from "../../receipt/json-file";
+import {
+  addressSchema,
+  bytes32Schema,
+  bytesSchema,
+  type Hex,
+  integerSchema,
+  programNameSchema,
+} from "../../receipt/names";
+import { blockSchema } from "../../receipt/receipt";
+import { writeSecret } from "../../receipt/secret-file";
+import { quote } from "../../support/errors";
+import * as z from "../../support/schema";
+import type { Task } from "./bundle";
+
+const VERSION = 1;
+const MAX_SIGNATURES = 64;
+
+export interface AttestationRequest extends Task {
+  readonly program: string;
+  readonly id: Hex;
+  readonly context: Hex;
+  /** Those gathered so far. */
+  readonly signatures: readonly Hex[];
+}
+
+const wholeBytes = bytesSchema.refine((hex) => hex.length % 2 === 0, { error: "expected whole bytes" });
+const list = z.array(wholeBytes);
+
+const schema = z.strictObject({
+  version: z.literal(VERSION),
+  program: programNameSchema,
+  id: bytes32Schema,
+  call: z.strictObject({ prover: addressSchema, data: wholeBytes.min(10) }),
+  anchor: blockSchema.transform((block) => ({ ...block, number: BigInt(block.number) })),
+  context: bytes32Schema,
+  bundle: z.strictObject({
+    headers: z
+      .record(list)
+      .refine((byChain) => Object.keys(byChain).every((id) => /^[1-9]\d{0,14}$/.test(id)), {
+        error: "expected a list for each chain id",
+      }),
+    nodes: list,
+    codes: list,
+    ancestry: z
+      .strictObject({ first: integerSchema, root: bytes32Schema, paths: z.record(z.array(bytes32Schema)) })
+      .optional(),
+  }),
+  signatures: list.max(MAX_SIGNATURES),
+});
+
+export async function loadRequest(file: string): Promise<AttestationRequest> {
+  return parseDocument(await readJson(file, "request", { secret: true }), `The request ${quote(file)}`, {
+    version: VERSION,
+    schema,
+    remedy: "Give a request as `lemma prove` wrote it.",
+  });
+}
+
+export function saveRequest(file: string, request: AttestationRequest): Promise<void> {
+  const anchor = { ...request.anchor, number: Number(request.anchor.number) };
+  const text = JSON.stringify({ version: VERSION, ...request, anchor }, (_, value: unknown) =>
+    typeof value === "bigint" ? String(value) : value,
+  );
+  return writeSecret(file, `${text}\n`, { replace: true });
+}
