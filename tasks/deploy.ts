@@ -4,6 +4,7 @@ import { assertHasPrecompiles, assertHoldsNoValue } from "../src/chain/preflight
 import type { Key } from "../src/receipt/key";
 import { whyOneParty } from "../src/receipt/provenance";
 import type { DeployOptions, DeployResult } from "./api";
+import { contractNamed } from "./contract/choice";
 import { explorerSteps } from "./explorer";
 import { keyForSample, optionalInput } from "./keys";
 import type { Project } from "./project";
@@ -15,6 +16,8 @@ import { buildVerifier } from "./verifier-build";
 export { failureOf } from "./rollout";
 
 export async function perform(project: Project, options: DeployOptions): Promise<DeployResult> {
+  const contract = contractNamed(project, options);
+  if (contract) return (await import("./contract/deploy")).deployPair(project, contract, options);
   const networks = chosenNetworks(project, options);
   const target = await resolveTarget(project, options);
   const { key } = await keyForSample(project, target, await optionalInput(options));
@@ -31,11 +34,19 @@ export async function perform(project: Project, options: DeployOptions): Promise
 }
 
 export function describe(result: DeployResult): string[] {
-  const { program, id, contract, addresses } = result;
+  const { program, id, contract, addresses, pairs } = result;
+  const rows = Object.entries(pairs ?? {}).map(([name, { prover, verifier = "", gateway }]) => [
+    name,
+    prover,
+    verifier,
+    gateway,
+  ]);
   return [
     ...fields({ program, id, contract }),
     "",
-    ...table(["Network", "Address"], Object.entries(addresses)),
+    ...(pairs
+      ? table(["Network", "Prover", "Verifier", "Gateway"], rows)
+      : table(["Network", "Address"], Object.entries(addresses))),
     ...costLines(result),
   ];
 }

@@ -1,12 +1,14 @@
-import { type Address, getAddress, isAddress, zeroAddress } from "viem";
-import { type Connection, senderOf } from "../src/chain/connection";
-import { addressFor, findVerifiers, planDeployment, type Step } from "../src/chain/deploy";
-import { bindingOf, findGateway, ownerOf, planRegistration, planStop } from "../src/chain/gateway";
+import type { Address } from "viem";
+import type { Connection } from "../src/chain/connection";
+import { addressFor, findVerifiers, type Step } from "../src/chain/deploy";
+import { bindingOf, findGateway, planRegistration, planStop } from "../src/chain/gateway";
 import type { Key } from "../src/receipt/key";
 import { LemmaError, quote } from "../src/support/errors";
 import type { GatewayOptions, GatewayResult } from "./api";
+import { contractNamed } from "./contract/choice";
 import { planVerifier } from "./deploy";
 import { explorerSteps } from "./explorer";
+import { ownerAddress, planGateway } from "./gateway-plan";
 import { findKey, keyForSample, optionalInput } from "./keys";
 import type { Project } from "./project";
 import { chosenNetworks, costLines, rollOut } from "./rollout";
@@ -26,6 +28,8 @@ interface Plan {
 type Planner = (connection: Connection) => Promise<Plan>;
 
 export async function perform(project: Project, options: GatewayOptions): Promise<GatewayResult> {
+  const contract = contractNamed(project, options);
+  if (contract) return (await import("./contract/gateway")).registerOrStop(project, contract, options);
   const networks = chosenNetworks(project, options);
   const { key, planner } = await (options.stop ? stopping : registering)(project, options);
   const plans = new Map<string, Plan>();
@@ -52,7 +56,6 @@ export function describe(result: GatewayResult): string[] {
   ];
 }
 
-/** A recorded gateway is never replaced, since the claims that it holds would be left behind. */
 export async function planBinding(
   project: Project,
   connection: Connection,
@@ -60,19 +63,7 @@ export async function planBinding(
   options: Pick<GatewayOptions, "owner" | "verify" | "allowOnePartyKey">,
 ): Promise<Plan> {
   const { name } = connection.network;
-  const owner = options.owner === undefined ? undefined : ownerAddress(options.owner);
-  const record = await findGateway(connection);
-  const contract: Built = record
-    ? { ...gateway, bytecode: record.bytecode, args: record.args }
-    : { ...gateway, args: [owner ?? (await senderOf(connection))] };
-  const address = record?.address ?? addressFor(contract);
-  if (record !== undefined && owner !== undefined && owner !== (await ownerOf(connection, address))) {
-    throw new LemmaError(
-      `${quote(name)} already has the gateway ${address}, and ${owner} is not its owner.`,
-      "Leave out --owner, or have the owner call transferOwnership.",
-    );
-  }
-  const steps = record ? [] : [await planDeployment(connection, contract)];
+  const { contract, address, steps } = await planGateway(connection, gateway, options.owner);
   const published = [contract];
 
   const { verifier: bound, stopped } = await bindingOf(connection, address, key.id);
@@ -134,12 +125,4 @@ async function stopping(project: Project, options: GatewayOptions): Promise<{ ke
     return { gateway, verifier, steps: [await planStop(connection, gateway, key.id)] };
   };
   return { key, planner };
-}
-
-function ownerAddress(text: string): Address {
-  if (isAddress(text) && text !== zeroAddress) return getAddress(text);
-  throw new LemmaError(
-    `The owner ${quote(text)} is not an address, or its checksum is wrong.`,
-    "Give 0x and 40 hexadecimal digits, not all zero.",
-  );
 }

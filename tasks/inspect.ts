@@ -17,12 +17,11 @@ import { toValue } from "../src/receipt/outputs";
 import { partsOf } from "../src/receipt/parts";
 import type { CompiledProgram } from "../src/receipt/program";
 import type { InspectResult, ProgramOptions, TensorSummary } from "./api";
+import { contractNamed } from "./contract/choice";
 import { findKey, optionalInput } from "./keys";
 import type { Project } from "./project";
 import { resolveTarget } from "./target";
-import { fields, shown, table } from "./terminal/format";
-
-const BATCH = 16;
+import { BATCH } from "./terminal/inspection";
 
 interface PartSize {
   readonly constraints: number;
@@ -31,6 +30,8 @@ interface PartSize {
 }
 
 export async function perform(project: Project, options: ProgramOptions): Promise<InspectResult> {
+  const contract = contractNamed(project, options);
+  if (contract) return (await import("./contract/inspect")).inspectCall(project, contract);
   const target = await resolveTarget(project, options);
   if ("key" in target) return inspectKey(project, target.key);
   const sample = await optionalInput(options);
@@ -50,40 +51,7 @@ export async function perform(project: Project, options: ProgramOptions): Promis
   return { ...summary, ...summariseParts(project, compiled, parts, split.linkCount) };
 }
 
-export function describe(result: InspectResult): string[] {
-  const { program, id, curve, inputs, outputs, layers, constraints, keyBytes, verifyGas, batchGas } = result;
-  const edge = (
-    role: string,
-    { name, type, shape, fractionBits, min, max, visibility }: TensorSummary,
-  ): (string | number)[] => {
-    return [role, shown(name), visibility, type, `[${shape.join(", ")}]`, fractionBits, `${min} to ${max}`];
-  };
-  return [
-    ...table(
-      ["", "Name", "Visibility", "Type", "Shape", "Fraction bits", "Range"],
-      [...inputs.map((input) => edge("input", input)), ...outputs.map((output) => edge("output", output))],
-    ),
-    "",
-    ...table(
-      ["Layer", "Operator", "Shape", "Fraction bits", "Bits", "Constraints"],
-      layers.map(({ name, operator, shape, fractionBits, bits, constraints }) => {
-        return [shown(name), shown(operator), `[${shape.join(", ")}]`, fractionBits, bits, constraints];
-      }),
-    ),
-    "",
-    ...fields({
-      program,
-      id,
-      curve,
-      weights: [result.weights, result.weightsCommitment].filter(Boolean).join(", committed to as "),
-      constraints,
-      parts: result.parts?.length,
-      "proving key":
-        keyBytes === undefined ? "none" : `${id === undefined ? "about " : ""}${megabytes(keyBytes)}`,
-      "gas to verify": `about ${verifyGas.toLocaleString("en-US")}, or ${batchGas.toLocaleString("en-US")} each in a batch of ${BATCH}`,
-    }),
-  ];
-}
+export { describe } from "./terminal/inspection";
 
 async function inspectKey(project: Project, key: Key): Promise<InspectResult> {
   const { program, id, weightsCommitment } = key;
@@ -139,6 +107,7 @@ function summarise({
   "program" | "constraints" | "keyBytes"
 > {
   return {
+    seal: "groth16",
     curve,
     inputs: signature.inputs.map((spec) => summaryOf(spec, "inputs")),
     outputs: signature.outputs.map((spec) => summaryOf(spec, "outputs")),
@@ -160,8 +129,4 @@ function summaryOf(spec: TensorSpec, side: Side): TensorSummary {
     max: toValue(max, fractionBits),
     visibility: visibilityOf(spec, side),
   };
-}
-
-function megabytes(bytes: number): string {
-  return `${(bytes / 1e6).toFixed(bytes < 1e6 ? 2 : 1)} MB`;
 }

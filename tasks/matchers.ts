@@ -33,7 +33,7 @@ declare global {
        * No value is further than `tolerance`, by default 0, from the one given.
        */
       outputs(wanted: WantedOutputs, options?: { tolerance?: number }): Promise<void>;
-      /** The subject is a call of `run` or `prove` whose input is out of range, or fails an assertion. */
+      /** The subject is a call of `run` or `prove` whose input is out of range, fails an assertion or reverts. */
       unprovable(reason?: string | RegExp): Promise<void>;
     }
   }
@@ -46,7 +46,7 @@ interface Verdict {
   found: string;
 }
 
-const REFUSALS = ["OutOfRangeError", "UnsatisfiedError"];
+const REFUSALS = ["OutOfRangeError", "UnsatisfiedError", "ProverRevertedError"];
 
 use(({ Assertion }, utils) => {
   function add<Args extends unknown[]>(
@@ -125,6 +125,7 @@ function judgeOutputs(
 
 /** Whole numbers are subtracted exactly: as doubles, two hashes that differ could be equal. */
 function distance(a: Value, b: Value): number | bigint {
+  if (a === b) return 0;
   const isWhole = (value: Value): boolean =>
     typeof value === "string"
       ? /^(-?\d+|0x[\da-f]+)$/i.test(value)

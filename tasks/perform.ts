@@ -30,6 +30,8 @@ export const loadTask: { [Name in TaskName]: () => Promise<Task<Name>> } = {
   ceremony: () => import("./ceremony"),
   lora: () => import("./lora"),
   gateway: () => import("./gateway"),
+  attest: () => import("./attest"),
+  operators: () => import("./operators"),
   status: () => import("./status"),
   devnet: () => import("./devnet"),
   init: () => import("./init"),

@@ -9,15 +9,19 @@ import { saveReceipt } from "../src/receipt/receipt";
 import { LemmaError } from "../src/support/errors";
 import type { ProveOptions, ProveResult } from "./api";
 import { filesOf } from "./config";
+import { contractNamed } from "./contract/choice";
 import { importedKeyOf, keyForRun, requiredInput } from "./keys";
 import type { Project } from "./project";
 import { resolveTarget } from "./target";
-import { claimLines, fields, shownPath } from "./terminal/format";
+import { claimLines, fields, shownBlock, shownPath } from "./terminal/format";
 
 export async function perform(project: Project, options: ProveOptions): Promise<ProveResult> {
   const { reporter } = project;
   const context = parseContext(options.context);
   const out = options.out === undefined ? undefined : await checkedOut(project, options.out, options);
+  const contract = contractNamed(project, options);
+  if (contract)
+    return (await import("./contract/prove")).proveCall(project, contract, { ...options, context, out });
   const target = await resolveTarget(project, options);
   const imported = importedKeyOf(target);
   if (imported !== undefined) return proveWithImported(project, imported, options, out);
@@ -41,10 +45,18 @@ export async function perform(project: Project, options: ProveOptions): Promise<
 }
 
 export function describe({ program, id, constraints, receipt, path, opening }: ProveResult): string[] {
-  const { seal, context } = receipt;
+  const { seal, context, block } = receipt;
   const files = { receipt: path && shownPath(path), opening: opening && `${shownPath(opening)} (secret)` };
   return [
-    ...fields({ program, id, seal: seal.type, constraints, context, ...files }),
+    ...fields({
+      program,
+      id,
+      seal: seal.type,
+      constraints: constraints || undefined,
+      context,
+      block: shownBlock(block),
+      ...files,
+    }),
     ...claimLines(receipt),
   ];
 }

@@ -8,6 +8,7 @@ import type { Key } from "../src/receipt/key";
 import { toOutputs } from "../src/receipt/outputs";
 import { runParts } from "../src/receipt/split-run";
 import type { RunOptions, RunResult } from "./api";
+import { contractNamed } from "./contract/choice";
 import { findKey, importedKeyOf, requiredInput } from "./keys";
 import type { Project } from "./project";
 import { resolveTarget } from "./target";
@@ -15,6 +16,8 @@ import { fields, outputLines } from "./terminal/format";
 
 export async function perform(project: Project, options: RunOptions): Promise<RunResult> {
   const { reporter } = project;
+  const contract = contractNamed(project, options);
+  if (contract) return (await import("./contract/run")).runCall(project, contract, options);
   const target = await resolveTarget(project, options);
   const imported = importedKeyOf(target);
   if (imported !== undefined) return runImported(project, imported, options);

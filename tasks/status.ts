@@ -88,7 +88,9 @@ class Auditor {
     if (!(await holds(connection, record))) {
       return { state: "absent", detail: "The chain does not have the recorded code there. Deploy it again." };
     }
-    if (record.lemma.role !== "verifier") return { state: "ok" };
+    if (record.lemma.role === "gateway") return { state: "ok" };
+    if (record.lemma.role !== "verifier")
+      return (await import("./contract/status")).checkPart(this.project, connection, record);
     const { program, programId: id, compiler } = record.lemma;
     const store = new KeyStore(this.project.config.keys);
     if (!store.has(program, id)) {

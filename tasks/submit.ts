@@ -2,7 +2,7 @@ import { type Connection, withConnection } from "../src/chain/connection";
 import { addressFor, findVerifiers, type Step } from "../src/chain/deploy";
 import { bindingOf, findGateway } from "../src/chain/gateway";
 import { transact } from "../src/chain/transactions";
-import { type Batch, type Claim, planBatches, type Route } from "../src/chain/verifier-contract";
+import { type Claim, planBatches, type Route } from "../src/chain/verifier-contract";
 import { verifierName } from "../src/groth16/solidity/names";
 import { claimOf } from "../src/receipt/check";
 import type { Key } from "../src/receipt/key";
@@ -15,32 +15,38 @@ import type { SubmitOptions, SubmitResult, SubmittedTransaction } from "./api";
 import { planVerifier } from "./deploy";
 import { planBinding } from "./gateway";
 import { networkNamed } from "./networks";
+import type { Parcel } from "./parcel";
 import type { Project } from "./project";
 import { fields, shownPath } from "./terminal/format";
 import { buildGateway, buildVerifierInMemory } from "./verifier-build";
 
-interface Submission {
+interface Given {
   /** Among the receipts that were given. */
   readonly position: number;
   /** How messages name the receipt. */
   readonly label: string;
+  readonly receipt: Receipt;
+}
+
+interface Submission extends Given {
   readonly key: Key;
   readonly claim: Claim;
 }
 
-/** A transaction that has been simulated. */
-interface Parcel {
-  readonly key: Key;
-  readonly route: Route;
-  readonly batch: Batch;
-  readonly positions: number[];
-}
-
 export async function perform(project: Project, options: SubmitOptions): Promise<SubmitResult> {
   const byKey = new Map<Hex, Submission[]>();
+  const calls: Given[] = [];
   for (const [position, source] of (await sourcesOf(project, options)).entries()) {
-    const submission = await prepare(project, source, position);
-    byKey.set(submission.key.id, [...(byKey.get(submission.key.id) ?? []), submission]);
+    const label = typeof source === "string" ? `The receipt ${quote(source)}` : `Receipt ${position + 1}`;
+    const given = { position, label, receipt: await loadReceipt(source) };
+    const { call, id } = given.receipt;
+    if (call === undefined) byKey.set(id, [...(byKey.get(id) ?? []), await prepare(project, given)]);
+    else if (!options.save) calls.push(given);
+    else
+      throw new LemmaError(
+        `${label} is a Prover's, which the gateway checks but does not save.`,
+        "Leave out --save.",
+      );
   }
 
   return withConnection(networkNamed(project, project.hre.network.name), async (connection) => {
@@ -50,10 +56,14 @@ export async function perform(project: Project, options: SubmitOptions): Promise
       const route = await routeFor(project, connection, submissions[0].key, options.save === true);
       parcels.push(...(await parcelsOf(connection, route, submissions)));
     }
+    for (const { receipt, position, label } of calls) {
+      const { parcelOfCall } = await import("./contract/submit");
+      parcels.push(await refusing(label, () => parcelOfCall(project, connection, receipt, position)));
+    }
     const transactions = await send(project, connection, parcels);
     const claimIds: Hex[] = [];
-    for (const { batch, positions } of parcels)
-      batch.claimIds.forEach((id, i) => (claimIds[positions[i]] = id));
+    for (const parcel of parcels)
+      parcel.claimIds.forEach((id, i) => (claimIds[parcel.summary.receipts[i]] = id));
     return {
       network: connection.network.name,
       txHash: transactions[transactions.length - 1].txHash,
@@ -65,16 +75,18 @@ export async function perform(project: Project, options: SubmitOptions): Promise
 }
 
 export function describe({ network, transactions, claimIds }: SubmitResult): string[] {
-  return transactions.flatMap(({ program, id, verifier, gateway, receipts, txHash, gasUsed }, index) => [
-    ...(index > 0 ? [""] : []),
-    ...fields({
-      ...{ program, id, seal: "groth16", network, verifier, gateway },
-      receipts: receipts.length,
-      transaction: txHash,
-      "gas used": gasUsed,
-      ...(claimIds && Object.fromEntries(receipts.map((at) => [`claim ${at + 1}`, claimIds[at]]))),
-    }),
-  ]);
+  return transactions.flatMap(
+    ({ program, id, seal, verifier, gateway, receipts, txHash, gasUsed }, index) => [
+      ...(index > 0 ? [""] : []),
+      ...fields({
+        ...{ program, id, seal, network, verifier, gateway },
+        receipts: receipts.length,
+        transaction: txHash,
+        "gas used": gasUsed,
+        ...(claimIds && Object.fromEntries(receipts.map((at) => [`claim ${at + 1}`, claimIds[at]]))),
+      }),
+    ],
+  );
 }
 
 async function sourcesOf(project: Project, options: SubmitOptions): Promise<readonly (string | Receipt)[]> {
@@ -83,12 +95,15 @@ async function sourcesOf(project: Project, options: SubmitOptions): Promise<read
   return options.receipts;
 }
 
-async function prepare({ config }: Project, source: string | Receipt, position: number): Promise<Submission> {
-  const label = typeof source === "string" ? `The receipt ${quote(source)}` : `Receipt ${position + 1}`;
-  const receipt = await loadReceipt(source);
+async function prepare({ config }: Project, given: Given): Promise<Submission> {
+  const { label, receipt } = given;
   const key = await new KeyStore(config.keys).open(receipt.program, receipt.id);
+  return { ...given, key, claim: await refusing(label, () => claimOf(key, receipt)) };
+}
+
+async function refusing<Result>(label: string, work: () => Result | Promise<Result>): Promise<Result> {
   try {
-    return { position, label, key, claim: claimOf(key, receipt) };
+    return await work();
   } catch (error) {
     throw error instanceof InvalidReceiptError ? refused(label, error.reason) : error;
   }
@@ -131,12 +146,17 @@ async function parcelsOf(connection: Connection, route: Route, submissions: Subm
     const judge = route.gateway ? `the gateway at ${route.gateway}` : `the verifier at ${route.verifier}`;
     throw refused(submissions[batches.index].label, `${judge} refuses it: ${batches.refusal}`);
   }
-  const [{ key }] = submissions;
-  return batches.map((batch) => ({
-    key,
-    route,
-    batch,
-    positions: batch.indexes.map((i) => submissions[i].position),
+  const { id, verifier, gateway } = route;
+  const summary = {
+    program: submissions[0].key.program,
+    id,
+    seal: "groth16",
+    verifier,
+    ...(gateway && { gateway }),
+  } as const;
+  return batches.map(({ to, data, claimIds, indexes }) => ({
+    ...{ to, data, claimIds },
+    summary: { ...summary, receipts: indexes.map((i) => submissions[i].position) },
   }));
 }
 
@@ -146,9 +166,10 @@ async function send(
   parcels: Parcel[],
 ): Promise<SubmittedTransaction[]> {
   const transactions: SubmittedTransaction[] = [];
-  for (const { key, route, batch, positions } of parcels) {
-    const purpose = `verify ${positions.length === 1 ? "a proof" : `${positions.length} proofs`}`;
-    const mined = await transact(connection, { ...batch, purpose }, reporter).catch((error: unknown) => {
+  for (const { to, data, summary } of parcels) {
+    const count = summary.receipts.length;
+    const purpose = `verify ${count === 1 ? "a proof" : `${count} proofs`}`;
+    const mined = await transact(connection, { to, data, purpose }, reporter).catch((error: unknown) => {
       if (transactions.length === 0) throw error;
       const done = transactions.flatMap(({ receipts }) => receipts.map((position) => position + 1));
       throw new LemmaError(
@@ -157,13 +178,7 @@ async function send(
         { cause: error },
       );
     });
-    const { verifier, gateway } = route;
-    transactions.push({
-      ...{ program: key.program, id: key.id, verifier, ...(gateway && { gateway }) },
-      receipts: positions,
-      txHash: mined.transactionHash,
-      gasUsed: Number(mined.gasUsed),
-    });
+    transactions.push({ ...summary, txHash: mined.transactionHash, gasUsed: Number(mined.gasUsed) });
   }
   return transactions;
 }

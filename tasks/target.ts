@@ -11,19 +11,19 @@ import type { Program } from "../src/receipt/program";
 import type { CurveName } from "../src/circuit/field";
 import { LemmaError, quote } from "../src/support/errors";
 import type { ProgramOptions } from "./api";
+import { type FileSettings, filesOf } from "./config";
+import { contractNamed } from "./contract/choice";
+import type { Project } from "./project";
+import { nameForPath } from "./program-name";
 import {
-  DEFAULT_CURVE,
-  filesOf,
   isPartSize,
   isRange,
   isTolerance,
   type ModelSettings,
   PART_SIZE_REMEDY,
-  type ProgramSettings,
   TOLERANCE_REMEDY,
-} from "./config";
-import type { Project } from "./project";
-import { nameForPath } from "./program-name";
+} from "./settings/model";
+import { DEFAULT_CURVE } from "./settings/values";
 import { suggest } from "./suggest";
 
 export type Target = Source | { readonly key: Key };
@@ -39,9 +39,15 @@ export interface Source {
 export async function resolveTarget(project: Project, options: ProgramOptions): Promise<Target> {
   const { config, hre } = project;
   const { program } = options;
+  if (contractNamed(project, options)) {
+    throw new LemmaError(
+      `${quote(program)} is a Prover with no circuit, so it has no key.`,
+      "Its tasks are inspect, run, deploy, gateway, prove, attest, verify and submit.",
+    );
+  }
   const overrides = overridesOf(options);
   const overridden = Object.keys(overrides).length > 0;
-  const configured = config.programs.get(program);
+  const configured = config.programs.get(program) as FileSettings | undefined;
   const isKeyFolder = configured === undefined && existsSync(path.join(program, MANIFEST_FILE));
   const base = configured ?? settingsForPath(path.resolve(program), options);
   if (overridden && (isKeyFolder || !("model" in base))) {
@@ -58,7 +64,7 @@ export async function resolveTarget(project: Project, options: ProgramOptions): 
   }
   if (isKeyFolder) return { key: await new KeyStore(config.keys).openFolder(program) };
 
-  const settings: ProgramSettings = "model" in base ? { ...base, ...overrides } : base;
+  const settings: FileSettings = "model" in base ? { ...base, ...overrides } : base;
   const files = filesOf(settings);
   const name = configured ? program : nameForPath(files[0], [...config.programs.keys()]);
   const origin = pathFrom(hre.config.paths.root, files[0]);
@@ -80,7 +86,7 @@ export async function resolveTarget(project: Project, options: ProgramOptions): 
   return { program: source, curve: settings.curve, origin };
 }
 
-function settingsForPath(file: string, { wasm }: ProgramOptions): ProgramSettings {
+function settingsForPath(file: string, { wasm }: ProgramOptions): FileSettings {
   if (/\.(zkey|json)$/i.test(file)) return { key: file, wasm: wasm && path.resolve(wasm) };
   return /\.c?[jt]s$/i.test(file)
     ? { circuit: file, curve: DEFAULT_CURVE }
@@ -111,7 +117,7 @@ function overridesOf({
 /** With a file gone, nothing says which of several keys is the current one, so there must be just one. */
 async function keyLeftBy(
   { config, reporter }: Project,
-  { name, origin, settings }: { name: string; origin: string; settings: ProgramSettings },
+  { name, origin, settings }: { name: string; origin: string; settings: FileSettings },
   missing: string,
 ): Promise<Key | undefined> {
   const store = new KeyStore(config.keys);

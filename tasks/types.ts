@@ -25,6 +25,8 @@ export async function perform(project: Project): Promise<TypesResult> {
   const declared = new Map<string, string>();
   const untyped = new Map<string, string>();
   for (const [name, settings] of project.config.programs) {
+    // TypeChain types a Prover.
+    if ("contract" in settings) continue;
     if ("key" in settings) {
       untyped.set(name, "Another tool's key does not name its inputs.");
       continue;

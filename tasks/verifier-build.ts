@@ -21,7 +21,7 @@ import { sourceOf, writeGenerated, writeVerifier } from "./verifier-source";
 
 type SolcOutput = CompilerOutput & { errors?: { severity: string; message: string }[] };
 
-const GATEWAY_SOURCE = `hardhat-lemma/contracts/${GATEWAY}.sol`;
+export type Description = Omit<Contract, keyof Artifact>;
 
 export interface Built extends Contract {
   /** As solc names it: its source, a colon and its name. */
@@ -35,21 +35,29 @@ export async function buildVerifier(project: Project, key: Key): Promise<Built> 
   return readBuilt(project, `${sourceName}:${description.name}`, description);
 }
 
+/** It compiles the seals' contracts too. */
 export async function buildGateway(project: Project): Promise<Built> {
+  const imports = [GATEWAY, "AttestedSeal", "DevSeal"].map(
+    (name) => `import {${name}} from "hardhat-lemma/contracts/${name}.sol";`,
+  );
   const stub = `// SPDX-License-Identifier: MIT
 ${GENERATED_NOTICE}. Do not edit.
 pragma solidity ^${OLDEST_SOLC};
 
 // Hardhat compiles a package's contract only if the project imports it.
-// solhint-disable-next-line no-unused-import
-import {${GATEWAY}} from "${GATEWAY_SOURCE}";
+// solhint-disable no-unused-import
+${imports.join("\n")}
 `;
   await compileWith(project, await writeGenerated(project, "Gateway", stub));
-  const inPackage = `${GATEWAY_SOURCE}:${GATEWAY}`;
+  return readOwn(project, { name: GATEWAY, role: { role: "gateway" }, args: [] });
+}
+
+/** One of the contracts that Lemma ships, once it is compiled. */
+export async function readOwn(project: Project, description: Description): Promise<Built> {
+  const name = `contracts/${description.name}.sol:${description.name}`;
   // In Lemma's own repository it is one of the project's contracts.
-  const isInPackage = await project.hre.artifacts.artifactExists(inPackage);
-  const name = isInPackage ? inPackage : `contracts/${GATEWAY}.sol:${GATEWAY}`;
-  return readBuilt(project, name, { name: GATEWAY, role: { role: "gateway" }, args: [] });
+  const isInPackage = await project.hre.artifacts.artifactExists(`hardhat-lemma/${name}`);
+  return readBuilt(project, isInPackage ? `hardhat-lemma/${name}` : name, description);
 }
 
 /** For a key that a receipt or a record chose. It may be a retired one, so it must not replace the project's verifier. */
@@ -88,19 +96,24 @@ export async function buildVerifierInMemory(
   }
 }
 
-function describeVerifier({ program, id, setup }: Key): Omit<Contract, keyof Artifact> {
+function describeVerifier({ program, id, setup }: Key): Description {
   const role = { role: "verifier", program, programId: id, seal: "groth16", setup } as const;
   return { name: verifierName(program), role, args: [] };
 }
 
 /** Compiles the project, and returns the source name of one of its files. */
-async function compileWith({ hre, reporter }: Project, file: string): Promise<string> {
+async function compileWith(project: Project, file: string): Promise<string> {
+  const { hre, reporter } = project;
   const sourceName = pathFrom(hre.config.paths.root, file);
   if (!Object.hasOwn(hre.config.solidity.overrides, sourceName)) newestCompiler(hre);
   reporter.note("Compiling the project's contracts.");
+  await compile(project);
+  return sourceName;
+}
+
+export async function compile({ hre }: Project): Promise<void> {
   try {
     await divertingStdout(() => hre.run(TASK_COMPILE, { quiet: true }));
-    return sourceName;
   } catch (error) {
     throw new LemmaError(
       `The project's contracts do not compile: ${quote(messageOf(error))}.`,
@@ -110,19 +123,20 @@ async function compileWith({ hre, reporter }: Project, file: string): Promise<st
   }
 }
 
-async function readBuilt(
+export async function readBuilt<Known extends Pick<Contract, "name">>(
   { hre, config }: Project,
   qualifiedName: string,
-  description: Omit<Contract, keyof Artifact>,
-): Promise<Built> {
+  description: Known,
+): Promise<Known & Omit<Built, keyof Description>> {
   const { abi, bytecode, deployedBytecode } = await hre.artifacts.readArtifact(qualifiedName);
   const build = await hre.artifacts.getBuildInfo(qualifiedName);
   if (build === undefined)
     throw new LemmaError(`${qualifiedName} has no build info.`, "Run `hardhat clean`.");
   const compiler = compilerOf({ version: build.solcVersion, settings: build.input.settings });
-  const contract = { ...description, abi, bytecode, deployedBytecode, compiler } as Contract;
+  const artifact = { abi, bytecode, deployedBytecode, compiler } as Artifact;
   return {
-    ...asRecorded(contract, await recordsOnAnyNetwork(config.deployments, contract.name)),
+    ...description,
+    ...asRecorded(artifact, await recordsOnAnyNetwork(config.deployments, description.name)),
     qualifiedName,
   };
 }

@@ -7,9 +7,7 @@ import { LemmaError, quote } from "../src/support/errors";
 import type { VerifyOptions, VerifyResult } from "./api";
 import { checkForeignProof } from "./foreign";
 import type { Project } from "./project";
-import { claimLines, fields, outputLines } from "./terminal/format";
-
-const seal = "groth16";
+import { claimLines, fields, outputLines, shownBlock } from "./terminal/format";
 
 export async function perform(project: Project, options: VerifyOptions): Promise<VerifyResult> {
   if ("proof" in options) return verifyProof(project, options);
@@ -20,6 +18,8 @@ export async function perform(project: Project, options: VerifyOptions): Promise
     );
   }
   const receipt = await loadReceipt(options.receipt);
+  if (receipt.call !== undefined)
+    return (await import("./contract/verify")).verifyCall(project, receipt, options);
   const store = new KeyStore(project.config.keys);
   const key = await (options.key === undefined
     ? store.open(receipt.program, receipt.id)
@@ -28,7 +28,8 @@ export async function perform(project: Project, options: VerifyOptions): Promise
 }
 
 export function describe(result: VerifyResult): string[] {
-  const { valid, program, id, setup, oneParty, weightsCommitment, context, opened } = result;
+  const { valid, program, id, seal, setup, oneParty, weightsCommitment, context, call, block, opened } =
+    result;
   const trust = oneParty
     ? `${setup} (one party ${setup === "development" ? "made" : "may have made"} the key)`
     : setup;
@@ -41,6 +42,8 @@ export function describe(result: VerifyResult): string[] {
       setup: trust,
       weights: weightsCommitment,
       context,
+      prover: call?.prover,
+      block: shownBlock(block),
     }),
     ...claimLines(result),
     ...outputLines(opened?.inputs ?? {}, "opened inputs"),
@@ -54,6 +57,7 @@ export function failureOf({ valid, reason }: VerifyResult): LemmaError | undefin
 }
 
 async function verifyProof(project: Project, files: ProofFiles): Promise<VerifyResult> {
+  const seal = "groth16";
   const checked = await checkForeignProof(project, files);
   return "fault" in checked ? { valid: false, seal, reason: checked.fault } : { valid: true, seal };
 }

@@ -1,14 +1,19 @@
 import type { Hex } from "../../src/receipt/names";
-import type { Receipt } from "../../src/receipt/receipt";
+import type { Outputs } from "../../src/receipt/outputs";
+import type { Receipt, SealName } from "../../src/receipt/receipt";
 import type { CommonOptions, ProgramOptions } from "./common";
 
 export interface ChainTasks {
-  /** Deploys the program's verifier on each network that lacks it. */
+  /** Deploys the program's verifier, or a Prover with all that it needs, on each network that lacks it. */
   deploy(options: DeployOptions): Promise<DeployResult>;
   /** Has receipts checked on the current network. Those of one key share a transaction. */
   submit(options: SubmitOptions): Promise<SubmitResult>;
   /** Deploys the gateway and the program's verifier, and registers one with the other. Or stops it. */
   gateway(options: GatewayOptions): Promise<GatewayResult>;
+  /** As an operator: checks a Prover's run, and signs it. With enough signatures, it writes the receipt. */
+  attest(options: AttestOptions): Promise<AttestResult>;
+  /** Shows who signs attested seals on each network, or replaces them with those of the config. */
+  operators(options: OperatorsOptions): Promise<OperatorsResult>;
   /** Compares the deployment records with the keys and the chains. It does not throw for a mismatch. */
   status(options: StatusOptions): Promise<StatusResult>;
   /** Starts three local chains in this process. */
@@ -46,14 +51,57 @@ export interface DeployOptions extends ProgramOptions, RolloutOptions {
   allowOnePartyKey?: boolean;
   /** Publish the source on each network's block explorer, through hardhat-verify. */
   verify?: boolean;
+  /** For a Prover's constructor, in place of the config's: a JSON file, JSON text or the value itself. */
+  args?: string | object;
+  /** The same for its Verifier's. */
+  verifierArgs?: string | object;
 }
 
 export interface DeployResult extends RolloutResult {
   program: string;
   id: Hex;
+  /** For a Prover: its Verifier, or itself if it has none. */
   contract: string;
-  /** By network. */
+  /** That contract's, by network. */
   addresses: Record<string, Hex>;
+  /** For a Prover, by network. */
+  pairs?: Record<string, DeployedPair>;
+}
+
+export interface DeployedPair {
+  /** It follows from the Prover's address, so it may differ between networks. */
+  id: Hex;
+  prover: Hex;
+  verifier?: Hex;
+  gateway: Hex;
+}
+
+export interface AttestOptions extends CommonOptions {
+  /** The files of one request. The signatures in all are gathered in the first. */
+  requests: readonly string[];
+  /** Where to write the receipt, once there are enough. */
+  out?: string;
+}
+
+export interface AttestResult {
+  program: string;
+  id: Hex;
+  outputs: Outputs;
+  /** The operators who have signed so far. */
+  signers: Hex[];
+  threshold: number;
+  /** Present once there are enough. */
+  receipt?: Receipt;
+  path?: string;
+}
+
+export interface OperatorsOptions extends RolloutOptions {
+  rotate?: boolean;
+}
+
+export interface OperatorsResult extends RolloutResult {
+  /** By network. */
+  operators: Record<string, { seal: Hex; threshold: number; members: Hex[]; asConfigured: boolean }>;
 }
 
 export interface GatewayOptions extends DeployOptions {
@@ -91,6 +139,8 @@ export interface SubmitResult {
 export interface SubmittedTransaction {
   program: string;
   id: Hex;
+  seal: SealName;
+  /** For a Prover: its Verifier, or the gateway if it has none. */
   verifier: Hex;
   gateway?: Hex;
   /** The positions of the receipts that it carried. */

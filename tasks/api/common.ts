@@ -2,6 +2,9 @@ import type { Reporter } from "../../src/support/reporter";
 
 export type Range = [min: number, max: number];
 
+/** A block's number, or "latest", "safe" or "finalized". */
+export type BlockChoice = number | bigint | string;
+
 export interface CommonOptions {
   /** Receives notes and progress. By default they go to standard error. */
   reporter?: Reporter;
@@ -10,7 +13,7 @@ export interface CommonOptions {
 export interface ProgramOptions extends CommonOptions {
   /** A configured name, the path of a source file, or the path of a key's folder. */
   program: string;
-  /** The path of an input file, or the value itself. */
+  /** The path of an input file, or the value itself. A Prover's arguments are a list, or an object by name. */
   input?: string | object;
   /** The range of every input. Overrides the configured one. */
   range?: Range;

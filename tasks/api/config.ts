@@ -1,11 +1,19 @@
+import type { RpcLimits } from "../../src/chain/data/rpc-limits";
 import type { CurveName } from "../../src/circuit/field";
 import type { Visibility } from "../../src/programs/model/visibility";
+import type { SealName } from "../../src/receipt/receipt";
 
 export interface LemmaUserConfig {
   programs?: Record<string, ProgramUserConfig>;
   /** The URL of a folder of Powers of Tau files, from which `setup --ptau auto` downloads. */
   ptauSource?: string;
+  /** Who signs attested seals, on every chain that is not local. */
+  operators?: OperatorsUserConfig;
+  /** By chain id. */
+  chains?: Record<number, ChainUserConfig>;
   paths?: {
+    /** The index of block hashes. Default: `headers`. */
+    headers?: string;
     /** Default: `keys`. */
     keys?: string;
     /** Default: `lemma` in Hardhat's sources folder. */
@@ -13,7 +21,8 @@ export interface LemmaUserConfig {
   };
 }
 
-export type ProgramUserConfig = ModelUserConfig | CircuitUserConfig | ForeignKeyUserConfig;
+export type ProgramUserConfig =
+  ModelUserConfig | CircuitUserConfig | ForeignKeyUserConfig | ContractUserConfig;
 
 export interface ModelUserConfig {
   /** An ONNX file. Like every path here, it is relative to the project's root. */
@@ -44,4 +53,50 @@ export interface ForeignKeyUserConfig {
   key: string;
   /** circom's witness program, for a `.zkey`. Without it, an input is a `.wtns` file. */
   wasm?: string;
+}
+
+export interface ContractUserConfig extends PairUserConfig {
+  /** The Prover's name, or `contracts/File.sol:Name`. */
+  contract: string;
+  /** A name, or a signature if it is overloaded. Default: the only function that returns a Proof. */
+  function?: string;
+  /** Default: `attested`. */
+  seal?: SealName;
+  /** The contract that acts on the result. It is deployed with the Prover. */
+  verifier?: string;
+  /** What `submit` calls. Default: the only function that takes what the Prover returns. */
+  verifierFunction?: string;
+  /** The programs that the Prover may give to `runModel`. */
+  models?: readonly string[];
+  /** Seconds that a run may take, not counting the wait for chain data. Default: 60. */
+  timeout?: number;
+  /** What differs on a network, by its name. */
+  networks?: Record<string, PairUserConfig>;
+}
+
+export interface PairUserConfig {
+  /** For the Prover's constructor, as a list or by name. */
+  args?: object;
+  /** For the Verifier's constructor, without the parameters named `gateway` and `prover`, which Lemma gives. */
+  verifierArgs?: object;
+  /** Of a Prover that you deploy yourself. */
+  address?: string;
+}
+
+export interface OperatorsUserConfig {
+  /** How many must sign. */
+  threshold: number;
+  members: readonly string[];
+}
+
+export interface ChainUserConfig {
+  /** The network to read it from. Default: the first with this `chainId`. */
+  network?: string;
+  /** Default: `lemma.operators`, or on a local chain two of its first three accounts. */
+  operators?: OperatorsUserConfig;
+  /** When a block is final: at the node's `finalized` tag, or after this many more. */
+  finality?: "finalized" | number;
+  /** The EVM of all its blocks. Default: each block's own. */
+  hardfork?: string;
+  rpc?: Partial<RpcLimits>;
 }

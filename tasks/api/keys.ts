@@ -2,8 +2,8 @@ import type { CurveName } from "../../src/circuit/field";
 import type { Contribution, Setup } from "../../src/receipt/manifest";
 import type { Hex } from "../../src/receipt/names";
 import type { Outputs } from "../../src/receipt/outputs";
-import type { Commitments, Receipt } from "../../src/receipt/receipt";
-import type { CommonOptions, ProgramOptions } from "./common";
+import type { Commitments, Receipt, SealName } from "../../src/receipt/receipt";
+import type { BlockChoice, CommonOptions, ProgramOptions } from "./common";
 
 export interface KeyTasks {
   /** Compiles the program and makes its keys, unless it has them. */
@@ -78,7 +78,10 @@ export interface CommitOptions extends ProgramOptions {
 }
 
 export interface ProveOptions extends ProgramOptions {
-  input: string | object;
+  /** For a Prover: the settlement block. Default: "latest". */
+  block?: BlockChoice;
+  /** For a Prover: have the gateway keep that block's hash, so that the receipt never goes stale. */
+  pin?: boolean;
   /** Where to write the receipt. Needed only if the proof makes new commitments, whose opening goes beside it. */
   out?: string;
   /** Up to 32 bytes of hex, such as an address, or a whole number. Default: zero. */
@@ -146,6 +149,7 @@ export interface ProveResult {
   id: Hex;
   /** The public ones. */
   outputs: Outputs;
+  /** 0 where there is no circuit. */
   constraints: number;
   receipt: Receipt;
   /** Where the receipt was written, if it was. */
@@ -156,7 +160,7 @@ export interface ProveResult {
 
 export interface VerifyResult {
   valid: boolean;
-  seal: "groth16";
+  seal: SealName;
   /** Why it is not valid. */
   reason?: string;
   /** This and the fields below are present only for a valid receipt. */
@@ -169,6 +173,9 @@ export interface VerifyResult {
   commitments?: Commitments;
   weightsCommitment?: Hex;
   context?: Hex;
+  /** This and the next are a Prover's. Only the chain can say whether the block is its own. */
+  call?: Receipt["call"];
+  block?: Receipt["block"];
   /** The committed values that the opening shows, if one was given. */
   opened?: { inputs?: Outputs; outputs?: Outputs };
 }

@@ -3,7 +3,8 @@ import type { Accuracy } from "../../src/receipt/accuracy";
 import type { Hex } from "../../src/receipt/names";
 import type { Outputs } from "../../src/receipt/outputs";
 import type { Layer } from "../../src/receipt/program";
-import type { ProgramOptions } from "./common";
+import type { SealName } from "../../src/receipt/receipt";
+import type { BlockChoice, ProgramOptions } from "./common";
 
 export interface ProgramTasks {
   /** Describes the circuit layer by layer, and estimates its costs. Makes no key. */
@@ -15,7 +16,8 @@ export interface ProgramTasks {
 }
 
 export interface RunOptions extends ProgramOptions {
-  input: string | object;
+  /** For a Prover: the settlement block. Default: "latest". */
+  block?: BlockChoice;
   /** Also check every constraint. */
   check?: boolean;
 }
@@ -29,10 +31,14 @@ export interface InspectResult {
   program: string;
   /** Present if this describes a stored key. */
   id?: Hex;
-  curve: CurveName;
+  seal: SealName;
+  /** Absent where there is no circuit. */
+  curve?: CurveName;
+  /** A Prover's function. It stands in for `inputs` and `outputs`, which are then empty. */
+  function?: { name: string; arguments: Parameter[]; returns: Parameter[] };
   inputs: TensorSummary[];
   outputs: TensorSummary[];
-  weights: "fixed" | "private";
+  weights?: "fixed" | "private";
   /** Present if this describes a stored key with private weights. */
   weightsCommitment?: Hex;
   layers: readonly Layer[];
@@ -44,8 +50,13 @@ export interface InspectResult {
   keyBytes?: number;
   /** An estimate for one `verify` transaction. */
   verifyGas: number;
-  /** For each proof in a batch of 16. */
-  batchGas: number;
+  /** For each proof in a batch of 16. A Prover's are not batched. */
+  batchGas?: number;
+}
+
+export interface Parameter {
+  name: string;
+  type: string;
 }
 
 export interface TensorSummary {

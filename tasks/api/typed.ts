@@ -23,7 +23,11 @@ type PartOf<Name, Part extends string, Untyped> = Name extends keyof ProgramType
   : Untyped;
 
 type With<Base, Changes> = Omit<Base, keyof Changes> & Changes;
-type Given<Name> = { program: Name; input: string | PartOf<Name, "input", object> };
+/** A Prover's function may take no arguments, so only a typed program must have an input. */
+type Given<Name> = {
+  program: Name;
+  input?: string | PartOf<Name, "input", object>;
+} & (Name extends keyof ProgramTypes ? { input: unknown } : unknown);
 type Shown<Name> = { outputs: PartOf<Name, "publicOutputs", Outputs> };
 
 export interface TypedTasks {

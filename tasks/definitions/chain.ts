@@ -15,6 +15,11 @@ interface Arguments extends ProgramArguments {
   key?: string;
   public?: string;
   port?: string;
+  args?: string;
+  verifierArgs?: string;
+  requests: string[];
+  out: string;
+  rotate: boolean;
 }
 
 function networksOf({ networks }: Arguments): string[] | undefined {
@@ -22,13 +27,23 @@ function networksOf({ networks }: Arguments): string[] | undefined {
 }
 
 function deployOptions(args: Arguments): DeployOptions {
-  const { dryRun, verify, allowOnePartyKey } = args;
-  return { ...programOptions(args), networks: networksOf(args), dryRun, verify, allowOnePartyKey };
+  const { dryRun, verify, allowOnePartyKey, verifierArgs } = args;
+  const constructors = { args: args.args, verifierArgs };
+  return {
+    ...programOptions(args),
+    ...constructors,
+    networks: networksOf(args),
+    dryRun,
+    verify,
+    allowOnePartyKey,
+  };
 }
 
 function deploying(task: ConfigurableTaskDefinition): ConfigurableTaskDefinition {
   return withProgram(task, SAMPLE)
     .addOptionalParam("networks", "Networks to deploy to, as a,b (default: the current network)")
+    .addOptionalParam("args", "For a Prover's constructor, in place of the config's: JSON, or its file")
+    .addOptionalParam("verifierArgs", "The same for its Verifier's constructor")
     .addFlag("dryRun", "Check each network and show the costs, but send nothing")
     .addFlag("verify", "Publish the source on each network's block explorer, through hardhat-verify")
     .addFlag("allowOnePartyKey", "Deploy a key that one party may forge with to a chain that may hold value");
@@ -65,6 +80,25 @@ define("submit", "Have receipts checked on chain", submitOptions)
   .addFlag("save", "Record the claims in the network's gateway")
   .addOptionalParam("key", "The verifying key of another tool's proof")
   .addOptionalParam("public", "The public signals of another tool's proof");
+
+define("attest", "As an operator, check a Prover's run and sign it", ({ requests, out }: Arguments) => ({
+  requests,
+  out,
+}))
+  .addVariadicPositionalParam(
+    "requests",
+    "The request's file. Signatures in further copies of it are gathered too",
+  )
+  .addOptionalParam("out", "Where to write the receipt, once there are enough signatures", "receipt.json");
+
+define("operators", "Show who signs attested seals, or replace them", (args: Arguments) => ({
+  networks: networksOf(args),
+  rotate: args.rotate,
+  dryRun: args.dryRun,
+}))
+  .addOptionalParam("networks", "Networks, as a,b (default: the current network)")
+  .addFlag("rotate", "Replace the operators with those of the config")
+  .addFlag("dryRun", "Check each network and show the costs, but send nothing");
 
 define("status", "Compare the deployment records with the keys and the chains", (args: Arguments) => ({
   networks: networksOf(args),

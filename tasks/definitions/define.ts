@@ -19,7 +19,9 @@ export interface ProgramArguments {
 }
 
 export const SAMPLE = "A sample input, which stands in for a range that is not stated";
-export const INPUT = "The input file (required)";
+export const INPUT = "The input file. A Prover's arguments may also be given as JSON text";
+export const BLOCK =
+  "For a Prover: the settlement block's number, or latest (the default), safe or finalized";
 
 const lemma = scope("lemma", "Prove work done off chain, and verify it in a contract");
 

@@ -1,10 +1,12 @@
 import { LemmaError } from "../../src/support/errors";
 import type { CeremonyAction, VerifyOptions } from "../api";
-import { define, INPUT, type ProgramArguments, programOptions, SAMPLE, withProgram } from "./define";
+import { BLOCK, define, INPUT, type ProgramArguments, programOptions, SAMPLE, withProgram } from "./define";
 
 interface Arguments extends ProgramArguments {
   out: string;
   context?: string;
+  block?: string;
+  pin: boolean;
   opening?: string;
   file: string;
   key?: string;
@@ -77,12 +79,19 @@ withProgram(
     out: args.out,
     context: args.context,
     opening: args.opening,
+    block: args.block,
+    pin: args.pin,
   })),
   INPUT,
 )
   .addOptionalParam("out", "Where to write the receipt", "receipt.json")
   .addOptionalParam("context", "What the proof is bound to: up to 32 bytes of hex, or a whole number")
-  .addOptionalParam("opening", "The file of an earlier opening, to prove on its inputs' commitments");
+  .addOptionalParam("opening", "The file of an earlier opening, to prove on its inputs' commitments")
+  .addOptionalParam("block", BLOCK)
+  .addFlag(
+    "pin",
+    "For a Prover: have the gateway keep that block's hash, so that the receipt never goes stale",
+  );
 
 define("verify", "Check a receipt, or a proof from snarkjs or gnark", verifyOptions)
   .addPositionalParam("file", "A receipt, or with --key and --public another tool's proof")

@@ -1,8 +1,9 @@
-import { define, INPUT, type ProgramArguments, programOptions, SAMPLE, withProgram } from "./define";
+import { BLOCK, define, INPUT, type ProgramArguments, programOptions, SAMPLE, withProgram } from "./define";
 
 interface Arguments extends ProgramArguments {
   data: string;
   check: boolean;
+  block?: string;
 }
 
 withProgram(define("inspect", "Show a program's layers, constraints and costs", programOptions), SAMPLE);
@@ -11,9 +12,12 @@ withProgram(
   define("run", "Compute the outputs that a proof would carry", (args: Arguments) => ({
     ...programOptions(args),
     check: args.check,
+    block: args.block,
   })),
   INPUT,
-).addFlag("check", "Also check every constraint");
+)
+  .addFlag("check", "Also check every constraint")
+  .addOptionalParam("block", BLOCK);
 
 withProgram(
   define("accuracy", "Measure a program's error against the float model", (args: Arguments) => ({

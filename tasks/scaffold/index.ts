@@ -98,7 +98,8 @@ export function describe({ template, created, kept, edits, install, next }: Init
 function entryOf({ name, program }: Template, home: string): string | undefined {
   if (program === undefined) return undefined;
   const [[kind, source]] = Object.entries(program);
-  return `${name}: ${fresh.literal({ ...program, [kind]: `${home}/${source as string}` })}`;
+  const placed = kind === "contract" ? program : { ...program, [kind]: `${home}/${source as string}` };
+  return `${/^\w+$/.test(name) ? name : JSON.stringify(name)}: ${fresh.literal(placed)}`;
 }
 
 /** By their paths in the project. */
@@ -112,9 +113,14 @@ function templateFiles(
     const [folder, ...rest] = file.split("/");
     if (folder === "contracts") return [posix.join(sources, ...rest), content];
     if (folder !== "test") return [posix.join(PROGRAMS, name, file), content];
-    // A test leaves its example's folder, so its imports from there must follow.
-    const home = posix.relative(tests, posix.join(PROGRAMS, name)).replace(/^(?!\.\.\/)/, "./");
-    return [posix.join(tests, ...rest), content.toString().replaceAll('from "../', () => `from "${home}/`)];
+    // A test leaves its example's folder, so its imports from there, and from the root, must follow.
+    const moved = (_: string, specifier: string): string => {
+      const target = specifier.startsWith("../../")
+        ? specifier.slice("../../".length)
+        : posix.join(PROGRAMS, name, specifier);
+      return `from "${posix.relative(tests, target).replace(/^(?!\.\.\/)/, "./")}"`;
+    };
+    return [posix.join(tests, ...rest), content.toString().replace(/from "\.\.\/([^"]+)"/g, moved)];
   });
   return new Map([...placed, [posix.join(PROGRAMS, "steps.ts"), fs.readFileSync(examplePath("steps.ts"))]]);
 }

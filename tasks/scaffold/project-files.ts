@@ -13,7 +13,7 @@ export const PACKAGES: Readonly<Record<string, string>> = {
 };
 
 /** Files that hold private values. */
-export const SECRETS = ["*.opening.json", "*.secret.json", "*.wtns"];
+export const SECRETS = ["*.opening.json", "*.request.json", "*.secret.json", "*.wtns"];
 
 export const GITIGNORE = `node_modules/
 artifacts/
@@ -21,12 +21,15 @@ cache/
 typechain-types/
 coverage/
 
-# Secrets: openings, private weights (weights.secret.json) and witnesses.
+# Secrets: openings, requests to operators, private weights (weights.secret.json) and witnesses.
 ${SECRETS.join("\n")}
 .env
 
 # Too large for git. Back it up elsewhere: the key of a deployed verifier cannot be made again.
 /keys/
+
+# The index of block hashes, which can be fetched again.
+/headers/
 `;
 
 export const PACKAGE_JSON = `{

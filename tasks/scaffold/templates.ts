@@ -15,7 +15,7 @@ export const PACKAGE_ROOT = ["../..", "../../.."]
 
 export interface Template {
   readonly name: string;
-  /** Its entry in `lemma.programs`, if it has one. The first setting is its source file. */
+  /** Its entry in `lemma.programs`, if it has one. The first setting is its source file, or its contract. */
   readonly program?: Readonly<Record<string, unknown>>;
   /** The file of a sample input for that program. */
   readonly input?: string;

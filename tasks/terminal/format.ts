@@ -19,6 +19,10 @@ export function shownPath(file: string): string {
   return shown(relative.startsWith("..") ? file : relative);
 }
 
+export function shownBlock(block: Receipt["block"]): string | undefined {
+  return block && `${block.number} of chain ${block.chainId}, ${block.hash}`;
+}
+
 /** One line that cannot steer a terminal, whatever a library put in the message. */
 export function oneLine(message: string): string {
   return message
@@ -58,7 +62,10 @@ export function table(header: readonly string[], rows: readonly (readonly Cell[]
 export function outputLines(outputs: Outputs, heading = "outputs"): string[] {
   const lines = Object.entries(outputs).map(([name, values]) => {
     const rest = values.length > MAX_VALUES_SHOWN ? `, … (--json shows all ${values.length})` : "";
-    return `  ${shown(name)}: [${values.slice(0, MAX_VALUES_SHOWN).join(", ")}${rest}]`;
+    return `  ${shown(name)}: [${values
+      .slice(0, MAX_VALUES_SHOWN)
+      .map((value) => (typeof value === "string" ? shown(value) : value))
+      .join(", ")}${rest}]`;
   });
   return headed(heading, lines);
 }

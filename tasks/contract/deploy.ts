@@ -1,0 +1,154 @@
+// Puts a Prover on each network, with the gateway, its seal's contract and its Verifier.
+
+import { type Address, getAddress } from "viem";
+import { getCode } from "viem/actions";
+import type { Connection } from "../../src/chain/connection";
+import { addressFor, planDeployment, type Step } from "../../src/chain/deploy";
+import { bindingOf, planCallRegistration, programOfCall } from "../../src/chain/gateway";
+import { termsOf } from "../../src/programs/contract/identity";
+import { LemmaError, quote } from "../../src/support/errors";
+import type { DeployedPair, DeployResult, GatewayOptions } from "../api";
+import { explorerSteps } from "../explorer";
+import { planGateway } from "../gateway-plan";
+import type { Project } from "../project";
+import { chosenNetworks, rollOut } from "../rollout";
+import { readSeal, type KeylessSeal, planSeal } from "../sealed/seal-contract";
+import type { PairSettings } from "../settings/contract";
+import { buildGateway } from "../verifier-build";
+import {
+  buildPair,
+  type Callable,
+  constructorReadsSender,
+  jsonFrom,
+  placeProver,
+  placeVerifier,
+} from "./build";
+import type { ContractProgram } from "./choice";
+import { servicesOf } from "./services";
+
+export interface PairPlan {
+  readonly pair: DeployedPair;
+  readonly contract: string;
+  readonly steps: Step[];
+}
+
+type Options = Omit<GatewayOptions, "program">;
+
+export async function deployPair(
+  project: Project,
+  program: ContractProgram,
+  options: Options,
+): Promise<DeployResult> {
+  const networks = chosenNetworks(project, options);
+  const planner = await pairPlanner(project, program, options);
+  const plans = new Map<string, PairPlan>();
+  const stepsOn = async (connection: Connection): Promise<Step[]> => {
+    const plan = await planner(connection);
+    plans.set(connection.network.name, plan);
+    return plan.steps;
+  };
+  const rollout = await rollOut(project, networks, stepsOn, options);
+  const byNetwork = <Value>(pick: (pair: DeployedPair) => Value): Record<string, Value> =>
+    Object.fromEntries(networks.map(({ name }) => [name, pick(plans.get(name)!.pair)]));
+  const { pair, contract } = plans.get(networks[0].name)!;
+  return {
+    program: program.name,
+    id: pair.id,
+    contract,
+    addresses: byNetwork(({ prover, verifier }) => verifier ?? prover),
+    pairs: byNetwork((each) => each),
+    ...rollout,
+  };
+}
+
+export function settingsOn({ settings }: ContractProgram, network: string): PairSettings {
+  return { ...settings, ...settings.networks.get(network) };
+}
+
+async function pairPlanner(
+  project: Project,
+  program: ContractProgram,
+  options: Options,
+): Promise<(connection: Connection) => Promise<PairPlan>> {
+  const { seal } = program.settings;
+  assertNetworksExist(project, program);
+  const overrides = {
+    ...(options.args !== undefined && { args: await jsonFrom(options.args, "list of arguments") }),
+    ...(options.verifierArgs !== undefined && {
+      verifierArgs: await jsonFrom(options.verifierArgs, "list of arguments"),
+    }),
+  };
+  const sources = await buildPair(project, program);
+  const terms = termsOf(seal, await servicesOf(project, program));
+  const own = { gateway: await buildGateway(project), seal: await readSeal(project, seal as KeylessSeal) };
+  for (const each of [sources.prover, sources.verifier]) {
+    if (each === undefined || !constructorReadsSender(each)) continue;
+    project.reporter.note(
+      `Warning: the constructor of ${each.name} reads msg.sender, which will be the CREATE2 factory and not you. Pass it an owner as an argument.`,
+    );
+  }
+
+  return async (connection) => {
+    const settings = { ...settingsOn(program, connection.network.name), ...overrides };
+    const { callable, contract: prover } = placeProver(program, sources, terms, settings);
+    const addresses = { prover: getAddress(callable.call.prover) };
+    if (prover === undefined) await assertHasCode(connection, addresses.prover);
+    const gateway = await planGateway(connection, own.gateway, options.owner);
+    const judge = await planSeal(project, connection, own.seal, gateway.address);
+    const verifier =
+      sources.verifier &&
+      placeVerifier(program, sources.verifier, { ...addresses, gateway: gateway.address }, settings);
+    const users = [prover, verifier].filter((each) => each !== undefined);
+
+    const steps = [...gateway.steps, ...judge.steps];
+    for (const contract of users) steps.push(await planDeployment(connection, contract, steps));
+    // Last, so that all else is done where the owner is another account.
+    steps.push(await planBinding(connection, gateway.address, callable, judge.address));
+    steps.push(...explorerSteps(project, connection, [gateway.contract, judge.contract, ...users], options));
+    return {
+      pair: {
+        id: callable.id,
+        ...addresses,
+        ...(verifier && { verifier: addressFor(verifier) }),
+        gateway: gateway.address,
+      },
+      contract: (verifier ?? sources.prover).name,
+      steps,
+    };
+  };
+}
+
+export async function planBinding(
+  connection: Connection,
+  gateway: Address,
+  { program, id, call }: Pick<Callable, "program" | "id" | "call">,
+  judge: Address,
+): Promise<Step> {
+  const bound = await programOfCall(connection, gateway, call);
+  const { verifier = judge, stopped } = await bindingOf(connection, gateway, id);
+  if (!stopped && verifier === judge && [undefined, id].includes(bound))
+    return planCallRegistration(connection, gateway, call, id, judge);
+  const fault = stopped ? "has been stopped for good" : "is bound for ever to another seal or other models";
+  throw new LemmaError(
+    `On ${quote(connection.network.name)}, ${program} at ${call.prover} ${fault}.`,
+    "Change the Prover's code or arguments, which gives it a new address.",
+  );
+}
+
+async function assertHasCode({ client, network }: Connection, address: Address): Promise<void> {
+  if ((await getCode(client, { address })) !== undefined) return;
+  throw new LemmaError(
+    `On ${quote(network.name)}, there is no contract at ${address}.`,
+    "Deploy the Prover there, or leave out `address` and have Lemma deploy it.",
+  );
+}
+
+/** A misspelt name would deploy with the wrong arguments. */
+function assertNetworksExist({ hre }: Project, { name, settings }: ContractProgram): void {
+  const stray = [...settings.networks.keys()].find((each) => !Object.hasOwn(hre.config.networks, each));
+  if (stray === undefined) return;
+  throw new LemmaError(
+    `lemma.programs.${name}.networks has ${quote(stray)}, which is not a network of the Hardhat config.`,
+    "Correct the name, or add the network.",
+  );
+}

@@ -1,0 +1,129 @@
+// What hardhat-lemma/testing does on the current network.
+
+import type { Abi, AbiFunction } from "viem";
+import { isLocalChain } from "../../src/chain/chains";
+import { type Connection, withConnection } from "../../src/chain/connection";
+import { programOfCall } from "../../src/chain/gateway";
+import { allOf, openRecords } from "../../src/chain/records";
+import { passBlock } from "../../src/chain/settlement";
+import type { ProverCall } from "../../src/programs/contract/evm/machine";
+import { programIdOf, termsOf } from "../../src/programs/contract/identity";
+import { parseContext } from "../../src/receipt/context";
+import type { Hex } from "../../src/receipt/names";
+import { encodeClaim } from "../../src/receipt/sealed";
+import { LemmaError, quote } from "../../src/support/errors";
+import type { DeployOptions, ProveOptions } from "../api";
+import { planGateway } from "../gateway-plan";
+import { networkNamed } from "../networks";
+import type { Project } from "../project";
+import { readSeal, planSeal } from "../sealed/seal-contract";
+import { buildGateway } from "../verifier-build";
+import { buildPair, type Callable } from "./build";
+import { contractNamed } from "./choice";
+import { deployPair, planBinding } from "./deploy";
+import { boundOf, callableOf, programNamed } from "./find";
+import { prove } from "./prove";
+import { withRunner } from "./run";
+
+interface Named {
+  readonly name: string;
+  readonly address: Hex;
+}
+
+const UNCONFIGURED = "test";
+
+export async function deployHere(
+  project: Project,
+  options: DeployOptions,
+): Promise<{ prover: Named; verifier?: Named; gateway: Hex }> {
+  const program = contractNamed(project, options);
+  if (program === undefined)
+    throw new LemmaError(
+      `${quote(options.program)} is not a Prover.`,
+      "Give the name of a program that has a `contract`.",
+    );
+  const { prover, verifier, gateway } = (await deployPair(project, program, options)).pairs![
+    project.hre.network.name
+  ];
+  const sources = await buildPair(project, program);
+  return {
+    prover: { name: sources.prover.qualifiedName, address: prover },
+    verifier: verifier && { name: sources.verifier!.qualifiedName, address: verifier },
+    gateway,
+  };
+}
+
+export function gatewayHere(project: Project): Promise<Hex> {
+  return here(project, async (connection) => {
+    const { address, steps } = await planGateway(connection, await buildGateway(project));
+    for (const step of steps) await step.run(project.reporter);
+    return address;
+  });
+}
+
+/** The claim, ABI-encoded. */
+export async function proveHere(
+  project: Project,
+  { prover, data }: ProverCall,
+  fragment: object,
+  { context, block }: Pick<ProveOptions, "context" | "block">,
+): Promise<Hex> {
+  const call = { prover, selector: data.slice(0, 10) as Hex };
+  const callable = await here(project, async (connection) => {
+    const records = (await allOf(await openRecords(connection))).map(callableOf);
+    const recorded = records.find(
+      (each) => each?.call.prover === prover && each.call.selector === call.selector,
+    );
+    const found = recorded && (await boundOf(connection, recorded));
+    const adopted = found ?? (await adopt(project, connection, call, fragment as AbiFunction));
+    // A test's hardhat_setBalance and the like are in no state root until a block is mined.
+    if (isLocalChain(connection.chainId)) await connection.network.provider.request({ method: "evm_mine" });
+    return (await boundOf(connection, adopted))!;
+  });
+  return withRunner(
+    project,
+    programNamed(project, callable.program),
+    async (runner) => {
+      const receipt = await prove(runner, data, { context: parseContext(context), block });
+      await passBlock(runner.connection, BigInt(receipt.block.number), project.reporter);
+      return encodeClaim(receipt);
+    },
+    () => Promise.resolve(callable),
+  );
+}
+
+/** Binds a Prover that Lemma did not deploy to the dev seal. */
+async function adopt(
+  project: Project,
+  connection: Connection,
+  call: Callable["call"],
+  wanted: AbiFunction,
+): Promise<Callable> {
+  const id = programIdOf(termsOf("dev", { models: new Map() }), call);
+  const callable = {
+    program: UNCONFIGURED,
+    id,
+    seal: "dev",
+    call,
+    function: wanted,
+    abi: await errorsOf(project),
+  } as const;
+  const gateway = await gatewayHere(project);
+  if ((await programOfCall(connection, gateway, call)) === id) return callable;
+  const { address, steps } = await planSeal(project, connection, await readSeal(project, "dev"), gateway);
+  for (const step of [...steps, await planBinding(connection, gateway, callable, address)])
+    await step.run(project.reporter);
+  return callable;
+}
+
+/** Nothing says which contract the Prover is, so a revert may be any of the project's errors. */
+async function errorsOf({ hre: { artifacts } }: Project): Promise<Abi> {
+  const built = await Promise.all(
+    (await artifacts.getAllFullyQualifiedNames()).map((name) => artifacts.readArtifact(name)),
+  );
+  return built.flatMap(({ abi }) => (abi as Abi).filter((item) => item.type === "error"));
+}
+
+function here<Result>(project: Project, work: (connection: Connection) => Promise<Result>): Promise<Result> {
+  return withConnection(networkNamed(project, project.hre.network.name), work);
+}

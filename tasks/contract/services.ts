@@ -1,0 +1,17 @@
+import type { Services } from "../../src/programs/contract/host";
+import { type Model, modelOf } from "../../src/programs/contract/models";
+import { keyForRun } from "../keys";
+import type { Project } from "../project";
+import { resolveTarget } from "../target";
+import type { ContractProgram } from "./choice";
+
+/** A model's key is made if it has none: the key's circuit is what the Prover runs. */
+export async function servicesOf(project: Project, { settings }: ContractProgram): Promise<Services> {
+  const models = new Map<string, Model>();
+  for (const program of settings.models)
+    models.set(
+      program,
+      modelOf(await keyForRun(project, await resolveTarget(project, { program }), undefined)),
+    );
+  return { models };
+}

@@ -1,0 +1,83 @@
+// Checks a Prover's receipt without a chain, which alone can say whether its block is canonical.
+
+import { isDeepStrictEqual } from "node:util";
+import { HARDHAT_NETWORK_NAME } from "hardhat/plugins";
+import { isLocalChain } from "../../src/chain/chains";
+import { connect } from "../../src/chain/connection";
+import type { OperatorSet } from "../../src/chain/operators";
+import { allOf, type DeploymentRecord, memoryRecords, recordsOnChain } from "../../src/chain/records";
+import { outputsOf } from "../../src/programs/contract/functions";
+import { faultOfSeal } from "../../src/receipt/attestation";
+import type { Hex } from "../../src/receipt/names";
+import { InvalidReceiptError } from "../../src/receipt/outputs";
+import type { Receipt } from "../../src/receipt/receipt";
+import { asSealed, digestOf, type SealedReceipt } from "../../src/receipt/sealed";
+import { LemmaError } from "../../src/support/errors";
+import type { VerifyResult } from "../api";
+import { networkNamed } from "../networks";
+import type { Project } from "../project";
+import { statedOperators, wantedOperators } from "../sealed/seal-contract";
+import type { Callable } from "./build";
+import { knownProver } from "./find";
+
+export async function verifyCall(
+  project: Project,
+  given: Receipt,
+  { key, opening }: { key?: string; opening?: string },
+): Promise<VerifyResult> {
+  if (key !== undefined || opening !== undefined)
+    throw new LemmaError("A Prover's receipt takes no --key or --opening.", "Leave that out.");
+  try {
+    const receipt = asSealed(given);
+    const { program, id, outputs, context, call, block } = receipt;
+    const records = [
+      ...(await recordsOnChain(project.config.deployments, block.chainId)),
+      ...(isLocalChain(block.chainId) ? await allOf(memoryRecords(project.hre.network.provider)) : []),
+    ];
+    const prover = await knownProver(project, records, receipt);
+    assertIsOf(prover, receipt);
+    const fault = await (prover.seal === "dev"
+      ? faultOfDevSeal(receipt)
+      : faultOfSeal(receipt, receipt.seal.proof, await trustedOperators(project, block.chainId, records)));
+    if (fault !== undefined) throw new InvalidReceiptError(fault);
+    return { valid: true, seal: prover.seal, program, id, outputs, context, call, block };
+  } catch (error) {
+    if (error instanceof InvalidReceiptError)
+      return { valid: false, seal: given.seal.type, reason: error.reason };
+    throw error;
+  }
+}
+
+/** All but the seal's own check. */
+export function assertIsOf(prover: Callable, { seal, call, outputs, encoded }: SealedReceipt): void {
+  if (seal.type !== prover.seal)
+    throw new InvalidReceiptError(`its seal is ${seal.type}, not ${prover.seal}`);
+  if (!isDeepStrictEqual(call, prover.call))
+    throw new InvalidReceiptError("its Prover or function is not the program's");
+  if (!isDeepStrictEqual({ ...outputs }, outputsOf(prover.function, encoded)))
+    throw new InvalidReceiptError("its outputs are not the values that its seal binds");
+}
+
+function faultOfDevSeal(receipt: SealedReceipt): string | undefined {
+  const { chainId } = receipt.block;
+  if (!isLocalChain(chainId)) return `it has a dev seal, and chain ${chainId} is not a local one`;
+  return receipt.seal.proof === digestOf(receipt) ? undefined : "its dev seal is for other values";
+}
+
+async function trustedOperators(
+  project: Project,
+  chainId: number,
+  records: readonly DeploymentRecord[],
+): Promise<OperatorSet> {
+  const stated = statedOperators(project, chainId);
+  if (stated !== undefined) return stated;
+  if (!isLocalChain(chainId))
+    throw new LemmaError(
+      `The config names no operators for chain ${chainId}.`,
+      "Set lemma.operators to those whom you trust.",
+    );
+  const record = records.find(({ lemma }) => lemma.role === "seal" && lemma.seal === "attested");
+  if (record === undefined)
+    return wantedOperators(project, await connect(networkNamed(project, HARDHAT_NETWORK_NAME)));
+  return { members: record.args[1] as Hex[], threshold: Number(record.args[2]) };
+}

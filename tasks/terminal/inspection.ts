@@ -1,0 +1,65 @@
+// What `inspect` prints.
+
+import type { InspectResult, Parameter, TensorSummary } from "../api";
+import { fields, shown, table } from "./format";
+
+export const BATCH = 16;
+
+export function describe(result: InspectResult): string[] {
+  const { program, id, seal, curve, constraints, keyBytes, verifyGas, batchGas } = result;
+  const batch =
+    batchGas === undefined ? "" : `, or ${batchGas.toLocaleString("en-US")} each in a batch of ${BATCH}`;
+  return [
+    ...(result.function ? callTables(result.function) : tensorTables(result)),
+    "",
+    ...fields({
+      program,
+      id,
+      function: result.function?.name,
+      seal,
+      curve,
+      weights:
+        [result.weights, result.weightsCommitment].filter(Boolean).join(", committed to as ") || undefined,
+      constraints,
+      parts: result.parts?.length,
+      "proving key":
+        keyBytes === undefined ? "none" : `${id === undefined ? "about " : ""}${megabytes(keyBytes)}`,
+      "gas to verify": `about ${verifyGas.toLocaleString("en-US")}${batch}`,
+    }),
+  ];
+}
+
+function tensorTables({ inputs, outputs, layers }: InspectResult): string[] {
+  const edge = (
+    role: string,
+    { name, type, shape, fractionBits, min, max, visibility }: TensorSummary,
+  ): (string | number)[] => {
+    return [role, shown(name), visibility, type, `[${shape.join(", ")}]`, fractionBits, `${min} to ${max}`];
+  };
+  return [
+    ...table(
+      ["", "Name", "Visibility", "Type", "Shape", "Fraction bits", "Range"],
+      [...inputs.map((input) => edge("input", input)), ...outputs.map((output) => edge("output", output))],
+    ),
+    "",
+    ...table(
+      ["Layer", "Operator", "Shape", "Fraction bits", "Bits", "Constraints"],
+      layers.map(({ name, operator, shape, fractionBits, bits, constraints }) => {
+        return [shown(name), shown(operator), `[${shape.join(", ")}]`, fractionBits, bits, constraints];
+      }),
+    ),
+  ];
+}
+
+function callTables(call: NonNullable<InspectResult["function"]>): string[] {
+  const rows = (role: string, place: string, list: Parameter[]): string[][] =>
+    list.map(({ name, type }) => [role, shown(name), place, type]);
+  return table(
+    ["", "Name", "Visibility", "Type"],
+    [...rows("argument", "off chain", call.arguments), ...rows("returns", "public", call.returns)],
+  );
+}
+
+function megabytes(bytes: number): string {
+  return `${(bytes / 1e6).toFixed(bytes < 1e6 ? 2 : 1)} MB`;
+}
