@@ -11,8 +11,8 @@ export class Fault {
   constructor(
     readonly kind: RpcErrorKind,
     readonly words: string,
-    /** What may help: sending the same again, or sending it in a smaller batch. */
-    readonly cure: { retry?: boolean; split?: boolean; waitMs?: number } = {},
+    /** What may help: sending the same again, or in a smaller batch. `never`: no other request would pass either. */
+    readonly cure: { retry?: boolean; split?: boolean; waitMs?: number; never?: boolean } = {},
   ) {}
 }
 
@@ -77,13 +77,16 @@ const UNREACHABLE = anyOf(
 const TOO_LARGE = anyOf("batch", "(response|request|payload|body).{0,20} (too (large|big)|size|exceed)");
 /** Behind a load balancer, the next node may have the block. */
 const PASSING = anyOf("header not found|unknown block|block not found|internal error|try again");
+/** A host called "eth-archive" says nothing about the failure. */
+const ADDRESS = /https?:\/\/[^\s"']+|[a-z\d.-]+\.[a-z]{2,}\b/g;
 
 /** Reads a JSON-RPC error object, or an error that a provider threw. */
 export function faultOf(error: unknown): Fault {
   const { code, message, data } = (error ?? {}) as { code?: unknown; message?: unknown; data?: unknown };
   const texts = [error, message, data].filter((text) => typeof text === "string");
   const words = texts.join(": ") || "an error with no message";
-  const says = (pattern: RegExp): boolean => pattern.test(words.slice(0, 1000));
+  const prose = words.slice(0, 1000).replace(ADDRESS, "");
+  const says = (pattern: RegExp): boolean => pattern.test(prose);
   const split = says(TOO_LARGE);
   if (says(RATE_LIMIT) || code === 429) return new Fault("rate-limit", words, { retry: true, split });
   if (says(PRUNED)) return new Fault("pruned", words);

@@ -146,8 +146,13 @@ function faultOfStatus({ status, headers }: Response, text: string): Fault {
   const stated = faultOf(repliesIn(text).find((reply) => reply?.error)?.error ?? text.slice(0, 10_000));
   const words = text === "" ? `HTTP ${status}` : `HTTP ${status}, ${stated.words}`;
   const again = { retry: true, split: stated.cure.split, waitMs: waitIn(headers.get("retry-after")) };
-  if (status < 400) return new Fault("refused", `HTTP ${status}, a redirect, which Lemma does not follow`);
-  if (status === 401) return new Fault("refused", words);
+  const never = { never: true };
+  if (status < 400)
+    return new Fault("refused", `HTTP ${status}, a redirect, which Lemma does not follow`, never);
+  if (status === 401) return new Fault("refused", words, never);
+  // Infura's answer once the day's credits are spent.
+  if (status === 402 && !stated.cure.split && stated.kind !== "pruned")
+    return new Fault("rate-limit", words, never);
   if (status === 429 || stated.kind === "rate-limit") return new Fault("rate-limit", words, again);
   if (status === 408 || status === 504) return new Fault("timeout", words, again);
   if (status > 501 && stated.kind !== "pruned") return new Fault("unreachable", words, again);

@@ -39,8 +39,10 @@ export class Rpc {
   private cancelWake?: () => void;
   /** When the next batch may go. */
   private notBefore = 0;
-  /** Falls for good when the node refuses a batch. */
+  /** Falls when the node refuses a batch. */
   private batchSize: number;
+  /** A request failed even alone, so the size of its batch was not to blame, and is restored once all is quiet. */
+  private isSizeBlameless = false;
   /** Divides the rate and the batch size while the node is under strain. */
   private slowdown = 1;
 
@@ -89,6 +91,10 @@ export class Rpc {
         .catch((error: unknown) => batch.forEach((call) => call.reject(error)))
         .finally(() => {
           this.underWay--;
+          if (this.isSizeBlameless && this.underWay + this.queue.length === 0) {
+            this.batchSize = this.limits.batchSize;
+            this.isSizeBlameless = false;
+          }
           this.wake();
         });
     }
@@ -108,11 +114,14 @@ export class Rpc {
       const outcome = outcomes[index];
       if (!(outcome instanceof Fault)) {
         call.resolve(outcome.result);
-      } else if (outcome.cure.split && batch.length > 1) {
+      } else if (outcome.cure.split && batch.length > 1 && isWorthWaiting(outcome)) {
         this.batchSize = Math.min(this.batchSize, batch.length >> 1);
         again.push(call);
+        if (outcome.kind === "rate-limit" || outcome.cure.waitMs !== undefined) strain = outcome;
       } else if (!outcome.cure.retry) {
         this.fail([call], outcome);
+        if (outcome.cure.split) this.isSizeBlameless = true;
+        if (outcome.cure.never) this.abandonQueue(outcome);
       } else if ((isProgress || ++call.failures < this.limits.attempts) && isWorthWaiting(outcome)) {
         again.push(call);
         strain = outcome;
