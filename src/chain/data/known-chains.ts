@@ -19,7 +19,7 @@ const CHAINS: Record<number, KnownChain | undefined> = {
   17000: { family: "ethereum", config: Holesky },
   560048: { family: "ethereum", config: Hoodi },
   10: { family: "op", fjord: FJORD, osaka: 1783526401n },
-  11155420: { family: "op", fjord: SEPOLIA_FJORD },
+  11155420: { family: "op", fjord: SEPOLIA_FJORD, osaka: 1781712001n },
   8453: { family: "base", fjord: FJORD, osaka: 1779991200n },
   84532: { family: "base", fjord: SEPOLIA_FJORD, osaka: 1776708000n },
   // World Chain and its Sepolia.

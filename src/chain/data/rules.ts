@@ -51,7 +51,8 @@ interface Traits extends Partial<Pick<Rules, "blockNumber" | "prevRandao" | "blo
   readonly differsAt?: (address: bigint) => boolean;
 }
 
-const [BLOCKHASH, COINBASE, NUMBER, PREVRANDAO, BLOBHASH, BLOBBASEFEE] = [0x40, 0x41, 0x43, 0x44, 0x49, 0x4a];
+const [BLOCKHASH, COINBASE, NUMBER, PREVRANDAO] = [0x40, 0x41, 0x43, 0x44];
+const [BASEFEE, BLOBHASH, BLOBBASEFEE] = [0x48, 0x49, 0x4a];
 /** Starts the code of Stylus programs and of Base's native tokens, neither of which the EVM runs. */
 const FOREIGN_CODE = 0xef;
 const [RIPEMD, BLAKE2, KZG, LAST_BLS, P256] = [0x03n, 0x09n, 0x0an, 0x11n, 0x100n];
@@ -64,14 +65,17 @@ export function rulesAt(chainId: number, header: Header, settings: ChainSettings
       `Lemma does not know the rules of block ${header.number} of chain ${chainId}: ${fault}.`,
       `Read another block, upgrade hardhat-lemma, or set lemma.chains[${chainId}].hardfork.`,
     );
-  const traits = traitsOf(knownChain(chainId), header);
+  const chain = knownChain(chainId);
+  const traits = traitsOf(chain, header);
   const hardfork = chosenFork(chainId, settings) ?? traits.hardfork;
   if (hardfork === BEFORE_EVM) throw unknown("it is older than the chain's present EVM");
   if (settings.hardfork === undefined && (header.laterFields ?? 0) > AMSTERDAM_FIELDS) {
     throw unknown("its header is of a newer hard fork");
   }
 
-  const isExact = traits.isExact === true && header.laterFields === undefined;
+  // Only a local chain's fork is the user's to know better. Elsewhere an older one would fail calls in silence.
+  const isOverruled = hardfork !== traits.hardfork && chain?.family !== "local";
+  const isExact = traits.isExact === true && header.laterFields === undefined && !isOverruled;
   const hasP256 = isAtLeast(hardfork, "osaka") || traits.hasP256 === true;
   const blobBaseFee = header.laterFields === undefined ? traits.blobBaseFee : undefined;
   const refused = new Set([
@@ -79,6 +83,7 @@ export function rulesAt(chainId: number, header: Header, settings: ChainSettings
     ...(isExact ? [] : [FOREIGN_CODE, ...opcodesAfter(hardfork)]),
   ]);
   if (blobBaseFee === undefined && isAtLeast(hardfork, "cancun")) refused.add(BLOBBASEFEE);
+  if (header.baseFeePerGas === undefined && isAtLeast(hardfork, "london")) refused.add(BASEFEE);
   const lastPrecompile = lastPrecompileOf(hardfork);
   return {
     hardfork,
