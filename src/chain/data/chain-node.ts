@@ -87,11 +87,21 @@ export class ChainNode {
     const tag = typeof block === "bigint" ? quantityOf(block) : block;
     const json = await this.rpc.request("eth_getBlockByNumber", [tag, false]);
     if (json === null) return undefined;
-    const header = headerFromRpc(json);
+    const header = this.headerIn(json);
     if (typeof block !== "bigint" || header.number === block) return header;
     throw new ChainDataError(
       `The network ${quote(this.rpc.name)} gave block ${header.number} when asked for block ${block}.`,
     );
+  }
+
+  private headerIn(json: unknown): Header {
+    try {
+      return headerFromRpc(json);
+    } catch (error) {
+      if (!(error instanceof ChainDataError)) throw error;
+      const problem = `The network ${quote(this.rpc.name)} gave a header that does not check. ${error.problem}`;
+      throw new ChainDataError(problem, error.remedy);
+    }
   }
 
   private async fetchPaths(header: Header, address: Hex, slots: readonly bigint[]): Promise<Paths> {

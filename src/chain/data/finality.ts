@@ -18,7 +18,7 @@ export async function assertFinal(
       ? (await node.header("finalized")).number
       : (await node.header("latest")).number - BigInt(rule);
   if (number <= last) return;
-  const measure = rule === "finalized" ? "the finalized tag" : `${rule} confirmations`;
+  const measure = rule === "finalized" ? "the finalized tag" : `${rule} confirmation${rule === 1 ? "" : "s"}`;
   const reach = last < 0n ? "no block is final yet" : `finality has reached block ${last}`;
   throw new LemmaError(
     `Block ${number} of chain ${node.chainId} (${quote(node.rpc.name)}) is not final: by ${measure}, ${reach}.`,
