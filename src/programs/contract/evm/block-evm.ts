@@ -69,6 +69,9 @@ export class BlockEvm extends EVM {
         getBlobGasPrice: () => rules.blobBaseFee,
       },
     };
+    // As at the start of a transaction, so that a call with little gas has as much as it would on chain.
+    for (const address of [...this.precompiles.keys(), SENDER.toString()])
+      this.journal.addAlwaysWarmAddress(address);
     const lacksBlobFee = rules.blobBaseFee === undefined && this.common.isActivatedEIP(7516);
     for (const opcode of [...rules.refusedOpcodes, ...(lacksBlobFee ? [BLOBBASEFEE] : [])]) {
       const refuse = (): never => this.#refuse(`the opcode 0x${opcode.toString(16)}`);
@@ -79,8 +82,8 @@ export class BlockEvm extends EVM {
   }
 
   /** Runs `before` ahead of each such instruction. */
-  watch(opcode: number, before: () => void): void {
-    this.#wrap(opcode, (handler) => (state, common) => (before(), handler(state, common)));
+  watch(opcode: number, before: (state: RunState) => void): void {
+    this.#wrap(opcode, (handler) => (state, common) => (before(state), handler(state, common)));
   }
 
   /** Has an instruction that reads an account read it where `evmFor` says. */
@@ -102,6 +105,8 @@ export class BlockEvm extends EVM {
   }
 
   runHere(message: Message): Promise<EVMResult> {
+    // The EVM takes this set for granted, but the first call and one from an older fork come with none.
+    message.createdAddresses ??= new Set();
     return super.runCall({ message, skipNonceIncrement: true });
   }
 

@@ -1,7 +1,12 @@
 // One call of a Prover's function: which block each of its calls runs in, and its limits.
 
 import { EVMError, type EVMResult, Message } from "@ethereumjs/evm";
-import { type Address, bytesToBigInt, createAddressFromString } from "@ethereumjs/util";
+import {
+  type Address,
+  bytesToBigInt,
+  createAddressFromBigInt,
+  createAddressFromString,
+} from "@ethereumjs/util";
 import { bytesToHex, type Hex, hexToBytes } from "viem";
 import type { Block } from "../../../chain/data/evidence";
 import type { ChainReader } from "../../../chain/data/reader";
@@ -12,10 +17,11 @@ import { checkCalldata, GAS_LIMIT, MAX_BLOCKS } from "../limits";
 import { BlockEvm, SENDER } from "./block-evm";
 import { BlockState, Overlay } from "./overlay";
 
-const JUMPDEST = 0x5b;
+const CALL = 0xf1;
+/** JUMPDEST, which every loop passes, and KECCAK256, which can take a second by itself. */
+const CLOCKED = [0x5b, 0x20];
 /** BALANCE, EXTCODESIZE, EXTCODECOPY and EXTCODEHASH. */
 const ACCOUNT_READS = [0x31, 0x3b, 0x3c, 0x3f];
-const JUMPS_PER_CLOCK_CHECK = 256;
 const HOST_GAS = 1000n;
 const { OUT_OF_GAS, CODESTORE_OUT_OF_GAS, REVERT } = EVMError.errorMessages;
 
@@ -58,7 +64,6 @@ class Machine {
   readonly #home: BlockEvm;
   readonly #prover: Address;
   readonly #start: number;
-  #jumps = 0;
 
   constructor(
     readonly call: ProverCall,
@@ -73,6 +78,16 @@ class Machine {
     const own = bytesToBigInt(this.#prover.bytes);
     const evmFor = (address: bigint): BlockEvm => (address !== own && this.#frame.destination) || this.#home;
     for (const opcode of ACCOUNT_READS) this.#home.redirect(opcode, evmFor);
+    // Here and not in #route, which a call never reaches if the Prover cannot afford it.
+    this.#home.watch(CALL, ({ stack }) => {
+      const [, to, value] = stack.peek(3);
+      if (value !== 0n && this.#awayAt(createAddressFromBigInt(BigInt.asUintN(160, to)))) {
+        throw new LemmaError(
+          "The Prover sends ether to another block.",
+          "Send none after setBlock or setChain.",
+        );
+      }
+    });
   }
 
   async run(): Promise<Outcome> {
@@ -108,18 +123,16 @@ class Machine {
     if (to !== undefined && message.codeAddress.toString() === HOST) return this.#askHost(message);
     // A delegatecall is to the caller's own address. Run in another block, it would read the wrong storage.
     if (destination !== undefined && to?.equals(this.#prover)) return this.#within({ destination }, proceed);
-    const stays = destination === undefined || destination === this.#home || to === undefined;
-    if (stays || this.#home.isPrecompile(to)) return this.#within({}, proceed);
+    const away = to && this.#awayAt(to);
+    if (away === undefined) return this.#within({}, proceed);
+    return this.#within({}, () => away.runHere(message).finally(() => away.transientStorage.clear()));
+  }
 
-    if (message.value !== 0n) {
-      throw new LemmaError(
-        "The Prover sends ether to another block.",
-        "Send none after setBlock or setChain.",
-      );
-    }
-    return this.#within({}, () =>
-      destination.runHere(message).finally(() => destination.transientStorage.clear()),
-    );
+  /** The other block in which the current frame's call to this address runs, if there is one. */
+  #awayAt(to: Address): BlockEvm | undefined {
+    const { destination } = this.#frame;
+    const stays = destination === this.#home || to.equals(this.#prover) || this.#home.isPrecompile(to);
+    return stays ? undefined : destination;
   }
 
   async #within(frame: Frame, run: () => Promise<EVMResult>): Promise<EVMResult> {
@@ -185,7 +198,7 @@ class Machine {
       state: new BlockState(reader, block, this.#overlay),
       route: (message, proceed) => this.#route(message, proceed),
     });
-    evm.watch(JUMPDEST, () => ++this.#jumps % JUMPS_PER_CLOCK_CHECK === 0 && this.#checkClock());
+    for (const opcode of CLOCKED) evm.watch(opcode, () => this.#checkClock());
     this.#evms.set(`${block.chainId}/${block.header.number}`, evm);
     return evm;
   }
