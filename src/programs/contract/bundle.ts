@@ -52,8 +52,7 @@ export async function runBundle(
   environment: Environment,
   errors: Abi = [],
 ): Promise<CheckedRun> {
-  const evidence = Evidence.unpack(bundle);
-  const reader = new ChainReader(evidence);
+  const reader = new ChainReader(Evidence.unpack(bundle));
   const settlement = await reader.block(anchor.chainId, anchor.number);
   if (settlement.header.hash !== anchor.hash)
     throw new LemmaError(
@@ -63,10 +62,10 @@ export async function runBundle(
 
   const outcome = await runProver(call, settlement, reader, environment);
   if ("reverted" in outcome) throw new ProverRevertedError(outcome.reverted, errors);
-  if (reader.used.count !== evidence.count)
+  const { returned, gasUsed, visited } = outcome;
+  if (holdsMore(bundle, reader.used, pastNumbers(settlement, visited).length))
     throw new LemmaError("The bundle holds data that the run does not read.", REMEDY);
 
-  const { returned, gasUsed, visited } = outcome;
   await chains.assertCanonical(anchor);
   await checkAncestry(settlement, visited, bundle.ancestry, chains);
   await checkForeign(
@@ -78,6 +77,15 @@ export async function runBundle(
 
 export function pastNumbers(settlement: Block, visited: readonly Block[]): bigint[] {
   return visited.filter(({ chainId }) => chainId === settlement.chainId).map(({ header }) => header.number);
+}
+
+/** Counts the bundle's own lists, since evidence keeps only one of two equal entries. */
+function holdsMore({ headers, nodes, codes, ancestry }: Bundle, used: Evidence, pastBlocks: number): boolean {
+  const lists = Object.values(headers);
+  const entries = lists.flat().length + nodes.length + codes.length;
+  if (entries > used.count || lists.some((list) => list.length === 0)) return true;
+  // It has a path for each past block, and one for the settlement block.
+  return ancestry !== undefined && (pastBlocks === 0 || Object.keys(ancestry.paths).length > pastBlocks + 1);
 }
 
 async function checkAncestry(
