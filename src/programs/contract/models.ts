@@ -1,5 +1,6 @@
 // A model as a Prover sees it: the circuit of a stored key, with floats in 18 decimals.
 
+import { roundOdd, toFixed } from "../../circuit/fixed-point";
 import { floorDivide, powerOfTwo } from "../../circuit/int";
 import { sizeOf, type TensorSpec } from "../../circuit/signature";
 import { parseContext } from "../../receipt/context";
@@ -60,11 +61,15 @@ export function scaleOf({ type, fractionBits }: TensorSpec): { up: bigint; down:
 }
 
 /** Rounded as an input file's value is: to the nearest, or to odd where the model compares it. */
-function fromDecimals(value: bigint, spec: TensorSpec): bigint {
+function fromDecimals(value: bigint, spec: TensorSpec): bigint | undefined {
+  const { compared, fractionBits } = spec;
   const { up, down } = scaleOf(spec);
-  if (spec.compared === undefined) return floorDivide(value * up + down / 2n, down);
-  const floor = floorDivide(value * up, down);
-  return floor * down === value * up ? floor : floor | 1n;
+  if (compared === undefined) return floorDivide(value * up + down / 2n, down);
+  // The model's 0.1 is the float nearest to it, so the Prover's must be too, or it would fall below that threshold.
+  const double = Number(`${value}e-18`);
+  const float = compared === "float32" ? Math.fround(double) : double;
+  if (!Number.isFinite(float * 2 ** fractionBits)) return undefined;
+  return toFixed(roundOdd(float, fractionBits), fractionBits);
 }
 
 function toDecimals(value: bigint, spec: TensorSpec): bigint {
@@ -74,7 +79,7 @@ function toDecimals(value: bigint, spec: TensorSpec): bigint {
 
 function checked(model: string, spec: TensorSpec, index: number, value: bigint): bigint {
   const fixed = fromDecimals(value, spec);
-  if (fixed >= spec.min && fixed <= spec.max) return fixed;
+  if (fixed !== undefined && fixed >= spec.min && fixed <= spec.max) return fixed;
   const [min, max] = [spec.min, spec.max].map((end) => toDecimals(end, spec));
   throw new LemmaError(
     `The Prover gives ${model} the value ${value} at place ${index}, outside the range [${min}, ${max}] of ${quote(spec.name)}.`,
