@@ -4,6 +4,8 @@ import { type AbiParameter, isAddress } from "viem";
 import { LemmaError, quote } from "../../support/errors";
 
 const ARRAY = /^(.*)\[(\d*)\]$/;
+/** UTF-8 has none, so it would be encoded as another character. */
+const LONE_SURROGATE = /\p{Surrogate}/u;
 /** A double holds any decimal of this many digits. With more, it may not be what the user wrote. */
 const EXACT_DIGITS = 15;
 
@@ -65,7 +67,11 @@ function plainName(name = ""): string {
 /** The value, or undefined; and what it should have been. */
 function scalarOf(type: string, given: unknown): [unknown, string] {
   if (type === "bool") return [typeof given === "boolean" ? given : undefined, "true or false"];
-  if (type === "string") return [typeof given === "string" ? given : undefined, "a string"];
+  if (type === "string")
+    return [
+      typeof given === "string" && !LONE_SURROGATE.test(given) ? given : undefined,
+      "a string of whole characters",
+    ];
   if (type === "address") {
     // ethers has the address of a signer in `address`, and of a contract in `target`.
     const { address, target } = (given ?? {}) as Record<string, unknown>;
@@ -84,7 +90,7 @@ function scalarOf(type: string, given: unknown): [unknown, string] {
   }
   const length = kind === "function" ? 24 : digits && Number(digits);
   const hex = given instanceof Uint8Array ? `0x${Buffer.from(given).toString("hex")}` : given;
-  const fits = typeof hex === "string" && /^0x[0-9a-f]*$/i.test(hex) && hex.length % 2 === 0;
+  const fits = typeof hex === "string" && /^0x[0-9a-fA-F]*$/.test(hex) && hex.length % 2 === 0;
   const hasLength = fits && (length === "" || hex.length === 2 + 2 * length);
   return [hasLength ? hex : undefined, `0x and ${length === "" ? "whole" : length} bytes in hex`];
 }
