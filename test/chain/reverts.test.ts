@@ -1,13 +1,19 @@
 import { expect } from "chai";
 import { Interface } from "ethers";
-import { GATEWAY_ABI, VERIFIER_ABI } from "../../src/chain/abi";
+import { GATEWAY_ABI, SEAL_ABI, VERIFIER_ABI } from "../../src/chain/abi";
 import { withConnection } from "../../src/chain/connection";
 import { simulate } from "../../src/chain/reverts";
-import { ILemmaVerifier__factory, IProofGateway__factory } from "../../typechain-types";
+import {
+  AttestedSeal__factory,
+  DevSeal__factory,
+  ILemmaVerifier__factory,
+  IProofGateway__factory,
+} from "../../typechain-types";
 import { answering, freshChain, tampered } from "./harness";
 
 const verifier = ILemmaVerifier__factory.createInterface();
 const gateway = IProofGateway__factory.createInterface();
+const attested = AttestedSeal__factory.createInterface();
 const call = { to: `0x${"5".repeat(40)}`, data: "0x" } as const;
 
 describe("a revert", () => {
@@ -25,6 +31,27 @@ describe("a revert", () => {
       ],
       [gateway.encodeErrorResult("Error", ["no\u001b[2J"]), 'reverted with "no\\u001b[2J"'],
       [gateway.encodeErrorResult("Panic", [0x12]), "divided by zero"],
+      [
+        gateway.encodeErrorResult("GatewayUnknownCall", [call.to, "0x11223344"]),
+        `0x11223344 of the Prover ${call.to}`,
+      ],
+      [
+        gateway.encodeErrorResult("GatewayWrongSelector", ["0x11223344", "0x55667788"]),
+        "0x11223344, not 0x55667788",
+      ],
+      [gateway.encodeErrorResult("GatewayWrongChain", [1, 10]), "for chain 1, not 10"],
+      [gateway.encodeErrorResult("GatewayWrongSeal", [3, 2]), "not of the kind"],
+      [gateway.encodeErrorResult("BlockUnknown", [9]), "cannot show the hash of block 9"],
+      [
+        gateway.encodeErrorResult("BlockNotCanonical", [9, `0x${"7".repeat(64)}`]),
+        "block 9 is not this chain's",
+      ],
+      [
+        attested.encodeErrorResult("AttestedTooFewSigners", [1, 2]),
+        "1 of the operators signed these values, and it takes 2",
+      ],
+      [attested.encodeErrorResult("AttestedSignersNotRising", [call.to]), "in rising order"],
+      [attested.encodeErrorResult("ClaimTooShort", [5]), "ClaimTooShort(5)"],
       ["0x12345678", "the error 0x12345678"],
       ["0x", "gave no reason"],
     ];
@@ -49,9 +76,11 @@ describe("a revert", () => {
     for (const [abi, contract] of [
       [VERIFIER_ABI, verifier],
       [GATEWAY_ABI, gateway],
+      [SEAL_ABI, new Interface([...attested.fragments, ...DevSeal__factory.createInterface().fragments])],
     ] as const) {
-      const signatures = ({ fragments }: Interface, type: string) =>
-        fragments.filter((each) => each.type === type).map((each) => each.format());
+      const signatures = ({ fragments }: Interface, type: string) => [
+        ...new Set(fragments.filter((each) => each.type === type).map((each) => each.format())),
+      ];
       const ours = new Interface(abi);
       expect(signatures(ours, "error")).to.have.members(signatures(contract, "error"));
       expect(signatures(contract, "function")).to.include.members(signatures(ours, "function"));
