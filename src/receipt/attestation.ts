@@ -65,6 +65,8 @@ export async function faultOfSeal(
 }
 
 async function signerOf(claim: Claim, compact: Hex): Promise<Hex | undefined> {
+  // viem ignores what follows a signature, but in a seal it would shift the next one.
+  if (compact.length !== 2 + SIGNATURE_DIGITS) return undefined;
   const hash = digestOf(claim);
   try {
     const signature = compactSignatureToSignature(parseCompactSignature(compact));
