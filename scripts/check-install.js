@@ -90,6 +90,18 @@ async function check(folder, specifier, template) {
   sh(install);
 
   const prove = next.find((line) => line.includes(" prove "));
+  // A Prover's template has no such line: its demo and its test deploy, prove and submit.
+  if (prove !== undefined) await checkProof(folder, template, prove);
+  for (const line of next.filter((each) => each !== prove)) sh(line);
+  // TypeChain types a Prover.
+  if (prove !== undefined)
+    assert(fs.readFileSync(path.join(folder, "lemma-types.d.ts"), "utf8").includes(`"${template}"`));
+  sh("npx --no tsc");
+}
+
+async function checkProof(folder, template, prove) {
+  const sh = (line, env) => run(folder, line.split(" "), env);
+  const json = (line, env) => JSON.parse(sh(`${line} --json`, env).stdout);
   // Lemma says so whenever it falls back, and fails if a native prover is named and is not there.
   assert.doesNotMatch(sh(prove).stderr, /snarkjs/, "The native prover was not built.");
   sh(`${prove} --out portable.json`, { LEMMA_PROVER: "portable" });
@@ -103,10 +115,6 @@ export default { ...config, networks: { check: { url: "${url}" } } };\n`;
     assert.match(json(`npx hardhat lemma deploy ${template} ${flags}`).addresses.check, /^0x[\da-f]{40}$/i);
     assert.match(json(`npx hardhat lemma submit receipt.json ${flags}`).txHash, /^0x[\da-f]{64}$/);
   });
-
-  for (const line of next.filter((each) => each !== prove)) sh(line);
-  assert(fs.readFileSync(path.join(folder, "lemma-types.d.ts"), "utf8").includes(`"${template}"`));
-  sh("npx --no tsc");
 }
 
 async function main(cases) {

@@ -11,7 +11,7 @@ import { receiptFile } from "../src/receipt/destinations";
 import { saveReceipt } from "../src/receipt/receipt";
 import { LemmaError, quote } from "../src/support/errors";
 import type { AttestOptions, AttestResult } from "./api";
-import { type Bound, boundOf, knownProver, programNamed } from "./contract/find";
+import { assertRunning, type Bound, boundOf, knownProver, programNamed } from "./contract/find";
 import { receiptOf } from "./contract/prove";
 import { type Runner, withRunner } from "./contract/run";
 import type { Project } from "./project";
@@ -27,6 +27,7 @@ export async function perform(
 
   const attest = async (runner: Runner): Promise<AttestResult> => {
     const { connection, prover } = runner;
+    assertRunning(connection, prover);
     const claim = await runner.check(request, request.context);
     const operators = await operatorsAt(connection, prover.judge);
     const { threshold } = operators;

@@ -6,7 +6,7 @@ import { LemmaError, quote } from "../src/support/errors";
 import type { OperatorsOptions, OperatorsResult } from "./api";
 import type { Project } from "./project";
 import { chosenNetworks, costLines, rollOut } from "./rollout";
-import { findSeal, SEAL_CONTRACTS, wantedOperators } from "./sealed/seal-contract";
+import { findSeal, SEAL_CONTRACTS, statedOperators, wantedOperators } from "./sealed/seal-contract";
 import { fields } from "./terminal/format";
 
 export { failureOf } from "./rollout";
@@ -20,20 +20,23 @@ export async function perform(project: Project, options: OperatorsOptions): Prom
     const seal = gateway && (await findSeal(connection, SEAL_CONTRACTS.attested, gateway))?.address;
     if (gateway === undefined || seal === undefined)
       throw new LemmaError(`${quote(name)} has no operators yet.`, "Deploy a program with an attested seal.");
-    const wanted = await wantedOperators(project, connection);
+    // Anyone may look, with or without operators in their config.
+    const wanted = options.rotate
+      ? await wantedOperators(project, connection)
+      : statedOperators(project, connection.chainId);
     const read = async (): Promise<void> => {
       const { threshold, members } = await operatorsAt(connection, seal);
       found.set(name, {
         seal,
         threshold,
         members: [...members],
-        asConfigured: isSameSet({ threshold, members }, wanted),
+        ...(wanted && { asConfigured: isSameSet({ threshold, members }, wanted) }),
       });
     };
     await read();
     if (!options.rotate) return [];
     return [
-      await planRotation(connection, { gateway, seal }, wanted),
+      await planRotation(connection, { gateway, seal }, wanted!),
       { purpose: "read the operators", gas: 0n, run: read },
     ];
   };
@@ -48,7 +51,7 @@ export function describe(result: OperatorsResult): string[] {
       ...fields({
         network,
         contract: seal,
-        signatures: `${threshold} of ${members.length}${asConfigured ? "" : ", not as configured: --rotate replaces them"}`,
+        signatures: `${threshold} of ${members.length}${asConfigured === false ? ", not as configured: --rotate replaces them" : ""}`,
       }),
       ...members.map((member) => `  ${member}`),
     ],

@@ -11,8 +11,8 @@ import type { Project } from "./project";
 /** What is needed of a function of an ethers contract. */
 interface Method {
   readonly fragment: { format(format: "json"): string };
-  populateTransaction(...args: never[]): Promise<{ to: string; data: string }>;
-  staticCall(...args: never[]): Promise<unknown>;
+  populateTransaction(...args: never): Promise<{ to: string; data: string }>;
+  staticCall(...args: never): Promise<unknown>;
 }
 
 interface Ethers {
@@ -62,7 +62,7 @@ export async function prove<Function extends Method>(
 ): Promise<Awaited<ReturnType<Function["staticCall"]>>> {
   const { project, ethers } = await current();
   const { proveHere } = await import("./contract/in-test");
-  const { to, data } = await method.populateTransaction(...args);
+  const { to, data } = await method.populateTransaction(...(args as never));
   const fragment = JSON.parse(method.fragment.format("json")) as { outputs: unknown[] };
   const claim = await proveHere(
     project,

@@ -38,7 +38,7 @@ export function describe(result: VerifyResult): string[] {
       valid: valid ? "yes" : "no",
       program,
       id,
-      seal,
+      seal: result.forgeable ? `${seal} (on a local chain, where anyone can make it)` : seal,
       setup: trust,
       weights: weightsCommitment,
       context,

@@ -77,12 +77,12 @@ export type DeploymentRecord = z.output<typeof ownSchema>;
 
 /** One network's records. Those of other tools are kept, and never listed. */
 export interface Records {
-  /** The contracts that have a record. */
+  /** The contracts that have a record, current or earlier. */
   names(): Promise<string[]>;
   current(contract: string): Promise<DeploymentRecord | undefined>;
   /** The contract's current record, and then its earlier ones. */
   list(contract: string): Promise<DeploymentRecord[]>;
-  /** Makes `record` the current one, and keeps the one that it replaces. */
+  /** Makes `record` the current one, and keeps those that it replaces, under this name or another. */
   save(contract: string, record: DeploymentRecord): Promise<void>;
 }
 
@@ -108,6 +108,12 @@ export async function openRecords({ network, chainId }: Connection): Promise<Rec
     list: (contract) => listIn(folder, contract),
     save: async (contract, record) => {
       await claimFolder(folder, chainId);
+      for (const other of isOfPair(record) ? await namesIn(folder) : []) {
+        const [earlier] = other === contract ? [] : await ownRecords([fileOf(other)]);
+        if (earlier === undefined || !hasSamePart(earlier, record)) continue;
+        await writeFile(path.join(historyOf(other), `${earlier.address}.json`), formatJson(earlier));
+        await fs.rm(fileOf(other), { force: true });
+      }
       if (existsSync(fileOf(contract))) {
         const earlier = await readRecord(fileOf(contract));
         if (earlier.lemma === undefined || earlier.address !== record.address) {
@@ -137,11 +143,24 @@ export async function recordsOnChain(root: string, chainId: number): Promise<Dep
   return found;
 }
 
+export async function currentOf(records: Records): Promise<DeploymentRecord[]> {
+  const names = await records.names();
+  return (await Promise.all(names.map(async (name) => (await records.current(name)) ?? []))).flat();
+}
+
 /** The current records, and then the earlier ones. */
 export async function allOf(records: Records): Promise<DeploymentRecord[]> {
-  const names = await records.names();
-  const current = await Promise.all(names.map(async (name) => (await records.current(name)) ?? []));
-  return [...current.flat(), ...(await Promise.all(names.map((name) => records.list(name)))).flat()];
+  const lists = await Promise.all((await records.names()).map((name) => records.list(name)));
+  return [...(await currentOf(records)), ...lists.flat()];
+}
+
+function isOfPair({ lemma }: DeploymentRecord): boolean {
+  return lemma.role === "prover" || lemma.role === "consumer";
+}
+
+/** A program has one Prover and one Verifier, even after their contracts are renamed. */
+function hasSamePart({ lemma: a }: DeploymentRecord, { lemma: b }: DeploymentRecord): boolean {
+  return a.role === b.role && "program" in a && "program" in b && a.program === b.program;
 }
 
 /** Marks a folder as a chain's. `openRecords` has checked that it is no other's. */
@@ -156,7 +175,11 @@ async function chainIdOf(folder: string): Promise<string | undefined> {
 }
 
 async function namesIn(folder: string): Promise<string[]> {
-  return (await jsonFilesIn(folder)).map((each) => path.basename(each, ".json"));
+  const history = path.join(folder, HISTORY_FOLDER);
+  const entries = existsSync(history) ? await fs.readdir(history, { withFileTypes: true }) : [];
+  const earlier = entries.filter((each) => each.isDirectory()).map(({ name }) => name);
+  const current = (await jsonFilesIn(folder)).map((each) => path.basename(each, ".json"));
+  return [...new Set([...current, ...earlier])];
 }
 
 async function listIn(folder: string, contract: string): Promise<DeploymentRecord[]> {
@@ -173,7 +196,11 @@ export function memoryRecords(provider: Provider): Records {
     list: (contract) => Promise.resolve(byContract.get(contract) ?? []),
     save: (contract, record) => {
       const others = (byContract.get(contract) ?? []).filter(({ address }) => address !== record.address);
+      // The name that was saved last is listed first, as it is the one that its program now has.
+      const rest = [...byContract].filter(([name]) => name !== contract);
+      byContract.clear();
       byContract.set(contract, [record, ...others]);
+      for (const [name, list] of rest) byContract.set(name, list);
       return Promise.resolve();
     },
   };

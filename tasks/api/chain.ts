@@ -100,8 +100,8 @@ export interface OperatorsOptions extends RolloutOptions {
 }
 
 export interface OperatorsResult extends RolloutResult {
-  /** By network. */
-  operators: Record<string, { seal: Hex; threshold: number; members: Hex[]; asConfigured: boolean }>;
+  /** By network. `asConfigured` is absent where the config names none. */
+  operators: Record<string, { seal: Hex; threshold: number; members: Hex[]; asConfigured?: boolean }>;
 }
 
 export interface GatewayOptions extends DeployOptions {
@@ -109,6 +109,8 @@ export interface GatewayOptions extends DeployOptions {
   owner?: string;
   /** Stop the key for good, in place of registering it. */
   stop?: boolean;
+  /** With `stop`: the id of an earlier Prover of this program. Default: the one that was deployed last. */
+  id?: string;
 }
 
 export interface GatewayResult extends RolloutResult {

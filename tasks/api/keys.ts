@@ -173,6 +173,8 @@ export interface VerifyResult {
   commitments?: Commitments;
   weightsCommitment?: Hex;
   context?: Hex;
+  /** For a Prover: whether anyone could have made the seal, as on a local chain. */
+  forgeable?: boolean;
   /** This and the next are a Prover's. Only the chain can say whether the block is its own. */
   call?: Receipt["call"];
   block?: Receipt["block"];

@@ -11,6 +11,7 @@ import {
   toFunctionSelector,
 } from "viem";
 import { addressFor } from "../../src/chain/deploy";
+import { verifierName } from "../../src/groth16/solidity/names";
 import { argumentsFrom } from "../../src/programs/contract/arguments";
 import { provableFunctions, proverFunction, verifierFunction } from "../../src/programs/contract/functions";
 import { programIdOf } from "../../src/programs/contract/identity";
@@ -113,8 +114,14 @@ export function placeVerifier(
 export async function jsonFrom(source: string | object, role: string): Promise<unknown> {
   if (typeof source !== "string") return source;
   const options = { secret: true, exact: true };
-  const isText = /^\s*[[{]/.test(source) && !existsSync(source);
-  return isText ? parseJson(source, `The ${role}`, options) : readJson(source, role, options);
+  if (existsSync(source)) return readJson(source, role, options);
+  if (/^\s*[[{]/.test(source)) return parseJson(source, `The ${role}`, options);
+  // The reader's message would repeat it, and what is not plainly a path may be a private value.
+  if (/\.json$/i.test(source)) return readJson(source, role, options);
+  throw new LemmaError(
+    `The ${role} is neither a file nor a JSON list or object.`,
+    `Give a file's path, or all the values in brackets, as in '["0x…", 5]'.`,
+  );
 }
 
 /** Under CREATE2 that is the factory, so `Ownable(msg.sender)` would leave a contract with no owner. */
@@ -139,24 +146,32 @@ function deployable(contract: Unplaced): Unplaced {
   );
 }
 
-/** A record says which program it is of, so programs that share a contract have one each. */
+/** A record says which program it is of, so programs that share a contract, or its name, have one each. */
 function recordName(
   { config }: Project,
-  { name }: ContractProgram,
+  { name, settings }: ContractProgram,
   setting: "contract" | "verifier",
   qualifiedName: string,
 ): string {
-  const bare = (each: string | undefined): string | undefined => each?.split(":").at(-1);
-  const contract = bare(qualifiedName)!;
+  const [source, contract] = partsOf(qualifiedName);
+  const isIt = (each: string | undefined): boolean => each === source || each?.split(":").at(-1) === contract;
+  if (setting === "verifier" && isIt(settings.contract)) return `${contract}_${name}_verifier`;
   const isShared = [...config.programs].some(
-    ([other, settings]) => other !== name && "contract" in settings && bare(settings[setting]) === contract,
+    ([other, its]) =>
+      other !== name &&
+      ("contract" in its ? [its.contract, its.verifier].some(isIt) : verifierName(other) === contract),
   );
   return isShared || !config.programs.has(name) ? `${contract}_${name}` : contract;
 }
 
+/** A qualified name's source and contract. */
+export function partsOf(qualifiedName: string): string[] {
+  return qualifiedName.split(/:(?=[^:]*$)/);
+}
+
 async function qualified({ hre: { artifacts } }: Project, wanted: string): Promise<string> {
   const all = await artifacts.getAllFullyQualifiedNames();
-  let found = all.filter((each) => [each, ...each.split(/:(?=[^:]*$)/)].includes(wanted));
+  let found = all.filter((each) => [each, ...partsOf(each)].includes(wanted));
   const isSource = wanted.endsWith(".sol");
   if (isSource) {
     const built = await Promise.all(found.map((each) => artifacts.readArtifact(each)));

@@ -10,7 +10,7 @@ import { contractAt, type ContractSettings } from "../settings/contract";
 
 const SOURCE_AND_FUNCTION = /^(.+\.sol)(?::(.+))?$/;
 const MODEL_OPTIONS = ["range", "calibration", "tolerance", "maxConstraints", "wasm", "opening"];
-const PROVER_OPTIONS = ["block", "pin", "args", "verifierArgs"];
+const PROVER_OPTIONS = ["block", "pin", "args", "verifierArgs", "id"];
 
 export interface ContractProgram {
   readonly name: string;
@@ -38,8 +38,12 @@ export function configuredContract({ config }: Project, name: string): ContractP
 export function contractAtPath({ config, hre }: Project, argument: string): ContractProgram | undefined {
   const [, file, wanted] = SOURCE_AND_FUNCTION.exec(argument) ?? [];
   if (file === undefined) return undefined;
-  const stem = [path.parse(file).name, wanted].filter(Boolean).join("-");
-  const name = nameForPath(path.join(path.dirname(file), `${stem}.sol`), [...config.programs.keys()]);
+  const name = nameForSource(config, file, wanted);
   const contract = pathFrom(hre.config.paths.root, path.resolve(file));
   return { name, settings: contractAt("the program", { contract, function: wanted }) };
+}
+
+export function nameForSource({ programs }: Project["config"], file: string, wanted?: string): string {
+  const stem = [path.parse(file).name, wanted].filter(Boolean).join("-");
+  return nameForPath(path.join(path.dirname(file), `${stem}.sol`), [...programs.keys()]);
 }

@@ -72,6 +72,11 @@ async function pairPlanner(
 ): Promise<(connection: Connection) => Promise<PairPlan>> {
   const { seal } = program.settings;
   assertNetworksExist(project, program);
+  if (options.verifierArgs !== undefined && program.settings.verifier === undefined)
+    throw new LemmaError(
+      `${program.name} has no Verifier, so it has no use for \`verifierArgs\`.`,
+      "Leave that out, or set the program's `verifier`.",
+    );
   const overrides = {
     ...(options.args !== undefined && { args: await jsonFrom(options.args, "list of arguments") }),
     ...(options.verifierArgs !== undefined && {
@@ -90,6 +95,11 @@ async function pairPlanner(
 
   return async (connection) => {
     const settings = { ...settingsOn(program, connection.network.name), ...overrides };
+    if (settings.address !== undefined && options.args !== undefined)
+      throw new LemmaError(
+        `On ${quote(connection.network.name)}, ${program.name} has an \`address\`, so it has no use for \`args\`.`,
+        "Leave one of them out.",
+      );
     const { callable, contract: prover } = placeProver(program, sources, terms, settings);
     const addresses = { prover: getAddress(callable.call.prover) };
     if (prover === undefined) await assertHasCode(connection, addresses.prover);

@@ -1,20 +1,22 @@
 // Which deployed Prover a task is about. The project's own records and config say so, never a receipt alone.
 
-import { type Abi, type Address, toFunctionSelector } from "viem";
+import { type Abi, type AbiFunction, type Address, toFunctionSelector, toFunctionSignature } from "viem";
 import type { Connection } from "../../src/chain/connection";
 import { holds } from "../../src/chain/deploy";
 import { bindingOf, findGateway, programOfCall } from "../../src/chain/gateway";
-import { allOf, type DeploymentRecord, openRecords } from "../../src/chain/records";
+import { allOf, currentOf, type DeploymentRecord, openRecords } from "../../src/chain/records";
 import { provableFunctions } from "../../src/programs/contract/functions";
 import type { Services } from "../../src/programs/contract/host";
 import { programIdOf, termsOf } from "../../src/programs/contract/identity";
 import type { Hex } from "../../src/receipt/names";
 import type { SealName } from "../../src/receipt/receipt";
+import { PROOF_TYPE } from "../../src/receipt/sealed";
 import { LemmaError, quote } from "../../src/support/errors";
 import type { Project } from "../project";
 import { contractAt } from "../settings/contract";
+import { compile } from "../verifier-build";
 import { buildPair, type Callable, placeProver } from "./build";
-import { configuredContract, type ContractProgram } from "./choice";
+import { configuredContract, type ContractProgram, nameForSource } from "./choice";
 import { deployPair, settingsOn } from "./deploy";
 import { servicesOf } from "./services";
 
@@ -23,6 +25,7 @@ export interface Bound extends Callable {
   readonly gateway: Address;
   /** The contract that judges its seal. */
   readonly judge: Address;
+  readonly stopped: boolean;
 }
 
 /** The one that the config now means. On the in-process network it is deployed if it is missing. */
@@ -61,7 +64,17 @@ export async function boundOf(connection: Connection, callable: Callable): Promi
   const gateway = (await findGateway(connection))?.address;
   if (gateway === undefined || (await programOfCall(connection, gateway, callable.call)) !== callable.id)
     return undefined;
-  return { ...callable, gateway, judge: (await bindingOf(connection, gateway, callable.id)).verifier! };
+  const { verifier, stopped } = await bindingOf(connection, gateway, callable.id);
+  return { ...callable, gateway, judge: verifier!, stopped };
+}
+
+/** No one should spend time, gas or a signature on a claim that the gateway will refuse. */
+export function assertRunning({ network }: Connection, { program, stopped }: Bound): void {
+  if (!stopped) return;
+  throw new LemmaError(
+    `On ${quote(network.name)}, ${program} has been stopped for good.`,
+    "Change the Prover's code or arguments, and deploy it again.",
+  );
 }
 
 /** The Prover with this id among the records, or else among those that the config describes. */
@@ -79,12 +92,9 @@ export async function knownProver(
   );
 }
 
-/** For a receipt's or a request's name: the configured program, or the one that a source's path would be. */
+/** For a receipt's or a request's name. One that is not configured has the default seal, models and limits. */
 export function programNamed(project: Project, name: string): ContractProgram {
-  const [contract, wanted] = name.split("-");
-  return (
-    configuredContract(project, name) ?? { name, settings: contractAt(name, { contract, function: wanted }) }
-  );
+  return configuredContract(project, name) ?? { name, settings: contractAt(name, { contract: name }) };
 }
 
 export function callableOf({ lemma, address, abi }: DeploymentRecord): Callable | undefined {
@@ -99,27 +109,52 @@ async function recordedProver(
   connection: Connection,
   { name, settings }: ContractProgram,
 ): Promise<Callable | undefined> {
-  const records = await allOf(await openRecords(connection));
-  const record = records.find(({ lemma }) => lemma.role === "prover" && lemma.program === name);
-  const callable = record && (await holds(connection, record)) ? callableOf(record) : undefined;
-  const wanted = settings.function?.split("(")[0];
-  return wanted === undefined || callable?.function.name === wanted ? callable : undefined;
+  // A test may have gone back to a snapshot, where an earlier record is the one that holds.
+  const listed = connection.network.recordsFolder === undefined ? allOf : currentOf;
+  for (const record of await listed(await openRecords(connection))) {
+    const callable = callableOf(record);
+    if (callable?.program !== name || !(await holds(connection, record))) continue;
+    return namesOf(callable.function).includes(settings.function) ? callable : undefined;
+  }
+  return undefined;
+}
+
+/** The ways to name a function, of which one is to leave it out. */
+function namesOf(item: AbiFunction): (string | undefined)[] {
+  return [undefined, item.name, toFunctionSignature(item).replace(PROOF_TYPE, "Proof")];
 }
 
 /** Its address follows from the code and the arguments, so no record is needed. */
-async function describedProvers(project: Project, name: string): Promise<Callable[]> {
-  const program = programNamed(project, name);
-  const terms = termsOf(program.settings.seal, await servicesOf(project, program));
+export async function describedProvers(project: Project, name: string): Promise<Callable[]> {
+  await compile(project);
+  const configured = configuredContract(project, name);
   const unknown = (error: unknown): undefined => {
     if (!(error instanceof LemmaError)) throw error;
   };
-  const sources = await buildPair(project, program).catch(unknown);
-  if (sources === undefined) return [];
-  return ["", ...program.settings.networks.keys()].flatMap((network) => {
-    try {
-      return placeProver(program, sources, terms, settingsOn(program, network)).callable;
-    } catch (error) {
-      return unknown(error) ?? [];
+  const found: Callable[] = [];
+  for (const program of configured ? [configured] : await programsAtPaths(project, name)) {
+    const terms = termsOf(program.settings.seal, await servicesOf(project, program));
+    const sources = await buildPair(project, program).catch(unknown);
+    for (const network of sources ? ["", ...program.settings.networks.keys()] : []) {
+      try {
+        found.push(placeProver(program, sources!, terms, settingsOn(program, network)).callable);
+      } catch (error) {
+        unknown(error);
+      }
     }
-  });
+  }
+  return found;
+}
+
+/** Those that get this name when they are given by path. It need not be their contract's. */
+async function programsAtPaths({ config, hre }: Project, name: string): Promise<ContractProgram[]> {
+  const found: ContractProgram[] = [];
+  for (const contract of await hre.artifacts.getAllFullyQualifiedNames()) {
+    const { abi, sourceName } = await hre.artifacts.readArtifact(contract);
+    for (const wanted of new Set(provableFunctions(abi as Abi).flatMap(namesOf))) {
+      if (nameForSource(config, sourceName, wanted) === name)
+        found.push({ name, settings: contractAt(name, { contract, function: wanted }) });
+    }
+  }
+  return found;
 }

@@ -4,7 +4,7 @@ import { getAddress, toFunctionSelector } from "viem";
 import type { Connection } from "../../src/chain/connection";
 import type { Step } from "../../src/chain/deploy";
 import { findGateway, planStop, programOfCall } from "../../src/chain/gateway";
-import { allOf, openRecords } from "../../src/chain/records";
+import { allOf, currentOf, openRecords } from "../../src/chain/records";
 import { LemmaError, quote } from "../../src/support/errors";
 import type { DeployedPair, GatewayOptions, GatewayResult, RolloutResult } from "../api";
 import type { Project } from "../project";
@@ -21,6 +21,8 @@ export async function registerOrStop(
   program: ContractProgram,
   options: GatewayOptions,
 ): Promise<GatewayResult> {
+  if (options.id !== undefined && !options.stop)
+    throw new LemmaError("--id says which Prover to stop.", "Add --stop, or leave it out.");
   const { pairs, costs }: Outcome = await (options.stop ? stop : deployPair)(project, program, options);
   const entries = Object.entries(pairs!);
   return {
@@ -37,12 +39,12 @@ async function stop(project: Project, program: ContractProgram, options: Gateway
   const pairs: Record<string, DeployedPair> = {};
   const planner = async (connection: Connection): Promise<Step[]> => {
     const { name } = connection.network;
-    const call = await deployedCall(project, connection, program);
+    const call = await deployedCall(project, connection, program, options.id);
     const gateway = (await findGateway(connection))?.address;
     const id = call && gateway && (await programOfCall(connection, gateway, call));
     if (id === undefined)
       throw new LemmaError(
-        `On ${quote(name)}, no recorded gateway has ${program.name}.`,
+        `On ${quote(name)}, no recorded gateway has ${program.name}${options.id === undefined ? "" : ` with the id ${quote(options.id)}`}.`,
         "Run `lemma status`.",
       );
     pairs[name] = { id, prover: getAddress(call!.prover), gateway: gateway! };
@@ -55,10 +57,15 @@ async function deployedCall(
   project: Project,
   connection: Connection,
   program: ContractProgram,
+  id: string | undefined,
 ): Promise<Callable["call"] | undefined> {
+  const records = await openRecords(connection);
+  if (id !== undefined) {
+    const all = (await allOf(records)).map(callableOf);
+    return all.find((each) => each?.program === program.name && each.id === id.toLowerCase())?.call;
+  }
   const { address } = settingsOn(program, connection.network.name);
   if (address)
     return { prover: address, selector: toFunctionSelector((await buildPair(project, program)).function) };
-  const records = await allOf(await openRecords(connection));
-  return records.map(callableOf).find((each) => each?.program === program.name)?.call;
+  return (await currentOf(records)).map(callableOf).find((each) => each?.program === program.name)?.call;
 }

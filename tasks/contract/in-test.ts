@@ -1,5 +1,6 @@
 // What hardhat-lemma/testing does on the current network.
 
+import { isDeepStrictEqual } from "node:util";
 import type { Abi, AbiFunction } from "viem";
 import { isLocalChain } from "../../src/chain/chains";
 import { type Connection, withConnection } from "../../src/chain/connection";
@@ -16,12 +17,12 @@ import type { DeployOptions, ProveOptions } from "../api";
 import { planGateway } from "../gateway-plan";
 import { networkNamed } from "../networks";
 import type { Project } from "../project";
-import { readSeal, planSeal } from "../sealed/seal-contract";
+import { assertLocal, planSeal, readSeal } from "../sealed/seal-contract";
 import { buildGateway } from "../verifier-build";
 import { buildPair, type Callable } from "./build";
-import { contractNamed } from "./choice";
-import { deployPair, planBinding } from "./deploy";
-import { boundOf, callableOf, programNamed } from "./find";
+import { configuredContract, contractNamed } from "./choice";
+import { deployPair, planBinding, settingsOn } from "./deploy";
+import { boundOf, callableOf, describedProvers, programNamed } from "./find";
 import { prove } from "./prove";
 import { withRunner } from "./run";
 
@@ -30,7 +31,8 @@ interface Named {
   readonly address: Hex;
 }
 
-const UNCONFIGURED = "test";
+/** No program can have this name, so none lends its models to a Prover that a test deployed. */
+const UNCONFIGURED = "the Prover";
 
 export async function deployHere(
   project: Project,
@@ -70,12 +72,9 @@ export async function proveHere(
 ): Promise<Hex> {
   const call = { prover, selector: data.slice(0, 10) as Hex };
   const callable = await here(project, async (connection) => {
-    const records = (await allOf(await openRecords(connection))).map(callableOf);
-    const recorded = records.find(
-      (each) => each?.call.prover === prover && each.call.selector === call.selector,
-    );
-    const found = recorded && (await boundOf(connection, recorded));
-    const adopted = found ?? (await adopt(project, connection, call, fragment as AbiFunction));
+    const adopted =
+      (await deployed(project, connection, call)) ??
+      (await adopt(project, connection, call, fragment as AbiFunction));
     // A test's hardhat_setBalance and the like are in no state root until a block is mined.
     if (isLocalChain(connection.chainId)) await connection.network.provider.request({ method: "evm_mine" });
     return (await boundOf(connection, adopted))!;
@@ -92,6 +91,24 @@ export async function proveHere(
   );
 }
 
+/** The program that `deploy` has bound this function to, whoever deployed its contract. */
+async function deployed(
+  project: Project,
+  connection: Connection,
+  call: Callable["call"],
+): Promise<Callable | undefined> {
+  const candidates = (await allOf(await openRecords(connection))).map(callableOf);
+  for (const name of project.config.programs.keys()) {
+    const program = configuredContract(project, name);
+    if (program && settingsOn(program, connection.network.name).address === call.prover)
+      candidates.push(...(await describedProvers(project, name)));
+  }
+  for (const each of candidates) {
+    if (each && isDeepStrictEqual(each.call, call) && (await boundOf(connection, each))) return each;
+  }
+  return undefined;
+}
+
 /** Binds a Prover that Lemma did not deploy to the dev seal. */
 async function adopt(
   project: Project,
@@ -99,6 +116,8 @@ async function adopt(
   call: Callable["call"],
   wanted: AbiFunction,
 ): Promise<Callable> {
+  // Before the gateway is paid for.
+  assertLocal(connection.chainId);
   const id = programIdOf(termsOf("dev", { models: new Map() }), call);
   const callable = {
     program: UNCONFIGURED,

@@ -17,6 +17,7 @@ import { gatherSignatures } from "../sealed/signing";
 import { shownPath } from "../terminal/format";
 import { type Callable, jsonFrom } from "./build";
 import type { ContractProgram } from "./choice";
+import { assertRunning } from "./find";
 import { calldataOf, type Runner, withRunner } from "./run";
 
 export type Order = Pick<ProveOptions, "block" | "pin" | "out"> & { context: Hex };
@@ -44,6 +45,7 @@ export async function proveCall(
 
 export async function prove(runner: Runner, data: Hex, order: Order): Promise<SealedReceipt> {
   const { project, connection, prover } = runner;
+  assertRunning(connection, prover);
   if (prover.seal === "dev") assertLocal(connection.chainId);
   const task = await runner.prepare(data, order.block);
   const claim = await runner.check(task, order.context);

@@ -1,16 +1,19 @@
 // What `status` checks of a Prover, its Verifier and their operators, beyond their code being there.
 
+import { isAddressEqual, toFunctionSelector, zeroAddress } from "viem";
 import type { Connection } from "../../src/chain/connection";
-import { isSameBuild } from "../../src/chain/deploy";
-import { bindingOf } from "../../src/chain/gateway";
+import { addressFor, isSameBuild } from "../../src/chain/deploy";
+import { findGateway } from "../../src/chain/gateway";
 import { isSameSet, operatorsAt } from "../../src/chain/operators";
 import type { DeploymentRecord } from "../../src/chain/records";
 import { programIdOf, termsOf } from "../../src/programs/contract/identity";
 import type { StatusEntry } from "../api";
 import type { Project } from "../project";
 import { statedOperators } from "../sealed/seal-contract";
-import { buildPair } from "./build";
+import type { Built } from "../verifier-build";
+import { buildPair, type Callable, placeProver, placeVerifier } from "./build";
 import { configuredContract } from "./choice";
+import { settingsOn } from "./deploy";
 import { boundOf, callableOf } from "./find";
 import { servicesOf } from "./services";
 
@@ -31,23 +34,47 @@ export async function checkPart(
       };
   }
   const callable = callableOf(record);
-  if (callable !== undefined) {
-    const bound = await boundOf(connection, callable);
-    if (bound === undefined)
-      return { state: "pending", detail: "The gateway has not bound its function. Deploy it again." };
-    if ((await bindingOf(connection, bound.gateway, bound.id)).stopped)
-      return { state: "stopped", detail: "The gateway's owner has stopped it. Deploy a changed one." };
-  }
+  const unbound = callable && (await checkBinding(connection, callable));
+  if (unbound !== undefined) return unbound;
   const program = "program" in lemma ? configuredContract(project, lemma.program) : undefined;
   if (program === undefined) return { state: "ok" };
-  const { prover, verifier } = await buildPair(project, program);
+  const settings = settingsOn(program, connection.network.name);
+  // The config has since dropped the Verifier, or named a Prover that the user deploys.
+  if (callable ? settings.address !== undefined : program.settings.verifier === undefined)
+    return { state: "ok" };
+  const sources = await buildPair(project, program);
   const terms = termsOf(program.settings.seal, await servicesOf(project, program));
-  const isCurrent = callable
-    ? isSameBuild(prover.bytecode, bytecode) && programIdOf(terms, callable.call) === callable.id
-    : verifier === undefined || isSameBuild(verifier.bytecode, bytecode);
-  if (isCurrent) return { state: "ok" };
+  // Arguments that only a flag gave are not known here.
+  const hasArguments = (stated: unknown, place: () => Built): boolean =>
+    stated === undefined || addressFor({ ...place(), bytecode }) === address;
+  if (callable !== undefined) {
+    const selector = toFunctionSelector(sources.function);
+    const isCurrent =
+      isSameBuild(sources.prover.bytecode, bytecode) &&
+      programIdOf(terms, { ...callable.call, selector }) === callable.id &&
+      hasArguments(settings.args, () => placeProver(program, sources, terms, settings).contract!);
+    if (isCurrent) return { state: "ok" };
+  } else if (lemma.role === "consumer") {
+    const gateway = (await findGateway(connection))?.address ?? zeroAddress;
+    const given = { gateway, prover: settings.address ?? lemma.prover };
+    const isCurrent =
+      isSameBuild(sources.verifier!.bytecode, bytecode) &&
+      isAddressEqual(given.prover, lemma.prover) &&
+      hasArguments(settings.verifierArgs, () => placeVerifier(program, sources.verifier!, given, settings));
+    // A Prover that the user deployed has no record to be checked by.
+    const own = settings.address && placeProver(program, sources, terms, settings).callable;
+    if (isCurrent) return (own && (await checkBinding(connection, own))) ?? { state: "ok" };
+  }
   return {
     state: "outdated",
     detail: `${program.name} has changed since this was deployed. Deploy it again.`,
   };
+}
+
+async function checkBinding(connection: Connection, callable: Callable): Promise<Finding | undefined> {
+  const bound = await boundOf(connection, callable);
+  if (bound === undefined)
+    return { state: "pending", detail: "The gateway has not bound its function. Deploy it again." };
+  if (!bound.stopped) return undefined;
+  return { state: "stopped", detail: "The gateway's owner has stopped it. Deploy a changed one." };
 }

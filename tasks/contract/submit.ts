@@ -14,6 +14,7 @@ import { asSealed, encodeClaim } from "../../src/receipt/sealed";
 import { LemmaError, quote } from "../../src/support/errors";
 import type { Parcel } from "../parcel";
 import type { Project } from "../project";
+import { configuredContract } from "./choice";
 import { type Bound, boundOf, knownProver } from "./find";
 import { assertIsOf } from "./verify";
 
@@ -46,7 +47,9 @@ export async function parcelOfCall(
       args: [call.prover, call.selector, claim],
     }),
   };
-  const verifier = await verifierOf(connection, records, prover);
+  const configured = configuredContract(project, program);
+  const hasNone = configured !== undefined && configured.settings.verifier === undefined;
+  const verifier = hasNone ? undefined : await verifierOf(connection, records, prover);
   const transaction = verifier ? { to: verifier.address, data: concat([verifier.selector, claim]) } : check;
   await passBlock(connection, BigInt(block.number), project.reporter);
   const outcome = await simulate(connection, transaction, {

@@ -12,7 +12,7 @@ import type { Hex } from "../../src/receipt/names";
 import { InvalidReceiptError } from "../../src/receipt/outputs";
 import type { Receipt } from "../../src/receipt/receipt";
 import { asSealed, digestOf, type SealedReceipt } from "../../src/receipt/sealed";
-import { LemmaError } from "../../src/support/errors";
+import { LemmaError, quote } from "../../src/support/errors";
 import type { VerifyResult } from "../api";
 import { networkNamed } from "../networks";
 import type { Project } from "../project";
@@ -30,22 +30,47 @@ export async function verifyCall(
   try {
     const receipt = asSealed(given);
     const { program, id, outputs, context, call, block } = receipt;
-    const records = [
-      ...(await recordsOnChain(project.config.deployments, block.chainId)),
-      ...(isLocalChain(block.chainId) ? await allOf(memoryRecords(project.hre.network.provider)) : []),
-    ];
+    const isLocal = isLocalChain(block.chainId);
+    const inProcess = isLocal ? await allOf(memoryRecords(project.hre.network.provider)) : [];
+    await assertChainIsMeant(project, block.chainId, inProcess.length > 0);
+    const records = [...(await recordsOnChain(project.config.deployments, block.chainId)), ...inProcess];
     const prover = await knownProver(project, records, receipt);
     assertIsOf(prover, receipt);
     const fault = await (prover.seal === "dev"
       ? faultOfDevSeal(receipt)
       : faultOfSeal(receipt, receipt.seal.proof, await trustedOperators(project, block.chainId, records)));
     if (fault !== undefined) throw new InvalidReceiptError(fault);
-    return { valid: true, seal: prover.seal, program, id, outputs, context, call, block };
+    const forgeable = prover.seal === "dev" || (isLocal && !statedOperators(project, block.chainId));
+    if (forgeable)
+      project.reporter.note(
+        `Warning: chain ${block.chainId} is a local one, where anyone can make this seal.`,
+      );
+    return { valid: true, seal: prover.seal, forgeable, program, id, outputs, context, call, block };
   } catch (error) {
     if (error instanceof InvalidReceiptError)
       return { valid: false, seal: given.seal.type, reason: error.reason };
     throw error;
   }
+}
+
+/**
+ * A receipt names its own chain, and a Prover has the same id on all. On a local one the operators' keys are
+ * public, so a project that has real operators takes such a receipt only when it is at work on that chain.
+ */
+async function assertChainIsMeant(project: Project, chainId: number, isInProcess: boolean): Promise<void> {
+  const { hre, config } = project;
+  if (hre.hardhatArguments.network !== undefined) {
+    const network = networkNamed(project, hre.network.name);
+    const meant = network.chainId ?? (await connect(network)).chainId;
+    if (meant === chainId) return;
+    throw new InvalidReceiptError(`it is for chain ${chainId}, and ${quote(network.name)} is chain ${meant}`);
+  }
+  const hasOperators =
+    config.operators ?? [...config.chains].some(([id, each]) => !isLocalChain(id) && each.operators);
+  if (hasOperators && isLocalChain(chainId) && !isInProcess)
+    throw new InvalidReceiptError(
+      `it is for the local chain ${chainId}, whose receipts this project takes only with --network`,
+    );
 }
 
 /** All but the seal's own check. */

@@ -10,6 +10,7 @@ interface Arguments extends ProgramArguments {
   allowOnePartyKey: boolean;
   owner?: string;
   stop: boolean;
+  id?: string;
   receipts: string[];
   save: boolean;
   key?: string;
@@ -67,10 +68,12 @@ deploying(
     ...deployOptions(args),
     owner: args.owner,
     stop: args.stop,
+    id: args.id,
   })),
 )
   .addOptionalParam("owner", "The owner of a new gateway (default: the account that deploys it)")
-  .addFlag("stop", "Stop the key for good, in place of registering it");
+  .addFlag("stop", "Stop the key for good, in place of registering it")
+  .addOptionalParam("id", "With --stop: the id of an earlier Prover (default: the one deployed last)");
 
 define("submit", "Have receipts checked on chain", submitOptions)
   .addVariadicPositionalParam(

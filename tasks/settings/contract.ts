@@ -44,6 +44,15 @@ export function contractAt(key: string, value: unknown): ContractSettings {
   const { seal = "attested", models = [], timeout = DEFAULT_TIMEOUT_SECONDS, networks = {} } = given;
   if (typeof timeout !== "number" || !(timeout > 0))
     throw invalid(`${key}.timeout`, "is not a time", "Give a number of seconds above zero.");
+  const pair = (place: string, fields: Record<string, unknown>): PairSettings => {
+    const stray = ["verifierArgs", "verifierFunction"].find((each) => fields[each] !== undefined);
+    if (stray === undefined || given.verifier !== undefined) return pairAt(place, fields);
+    throw invalid(
+      `${place}.${stray}`,
+      "is of no use without `verifier`",
+      "Name the Verifier contract there.",
+    );
+  };
   return {
     contract: textAt(`${key}.contract`, given.contract, "the name of a Prover contract"),
     function: name("function", "the name of one of its functions"),
@@ -54,11 +63,11 @@ export function contractAt(key: string, value: unknown): ContractSettings {
       textAt(`${key}.models`, each, "the names of programs"),
     ),
     timeout,
-    ...pairAt(key, given),
+    ...pair(key, given),
     networks: new Map(
       Object.entries(objectAt(`${key}.networks`, networks)).map(([network, each]) => {
         const place = `${key}.networks.${network}`;
-        return [network, pairAt(place, objectAt(place, each, PAIR_SETTINGS))];
+        return [network, pair(place, objectAt(place, each, PAIR_SETTINGS))];
       }),
     ),
   };

@@ -10,6 +10,9 @@ import { secretsOfUrl } from "../../src/chain/redact";
 import { scratchFolders } from "../receipt/harness";
 import { deploy, freshChain, tampered, verifierWith } from "./harness";
 
+/** A new chain takes one block to fund the CREATE2 deployer's sender, and one to create the deployer. */
+const INSTALLING = 2;
+
 describe("deploying a contract", () => {
   const scratch = scratchFolders();
   const [first, second] = [verifierWith("1"), verifierWith("2")];
@@ -38,7 +41,7 @@ describe("deploying a contract", () => {
     expect(fs.readFileSync(path.join(network.recordsFolder, ".chainId"), "utf8")).to.equal("31337");
     const before = record();
     await deploy(network, first);
-    expect([await blocks(), record()]).to.deep.equal([1, before]);
+    expect([await blocks(), record()]).to.deep.equal([INSTALLING + 1, before]);
     expect(fs.readdirSync(network.recordsFolder)).to.have.members([".chainId", "DemoVerifier.json"]);
   });
 
@@ -55,7 +58,7 @@ describe("deploying a contract", () => {
     const address = await deploy(network, first);
     fs.rmSync(recordFile());
     await deploy(network, first);
-    expect([await blocks(), record().address]).to.deep.equal([1, address]);
+    expect([await blocks(), record().address]).to.deep.equal([INSTALLING + 1, address]);
   });
 
   it("keeps the record that a new key replaces, and can go back to it", async () => {
@@ -63,7 +66,7 @@ describe("deploying a contract", () => {
     expect([record().address, await find(first)]).to.deep.equal([b, a]);
     const { transactionHash } = record();
     await deploy(network, first);
-    expect([record().address, await find(second), await blocks()]).to.deep.equal([a, b, 2]);
+    expect([record().address, await find(second), await blocks()]).to.deep.equal([a, b, INSTALLING + 2]);
     await deploy(network, second);
     expect(record()).to.include({ transactionHash, numDeployments: 2 });
   });

@@ -149,7 +149,8 @@ describe("the command line", () => {
           to: address,
           gasUsed: BigInt(gasUsed),
         });
-        expect(await chain.getBlockNumber()).to.equal(2);
+        // Two install the CREATE2 deployer, one deploys and one submits.
+        expect(await chain.getBlockNumber()).to.equal(4);
       } finally {
         chain.destroy();
       }

@@ -8,6 +8,8 @@ const HOST = {
   paths: { root: at(), sources: at("contracts"), cache: at("cache"), artifacts: at("artifacts") },
 };
 const withProgram = (fields: object) => ({ programs: { m: { model: "m.onnx", ...fields } } });
+const withProver = (fields: object) => ({ programs: { p: { contract: "P", ...fields } } });
+const MEMBER = `0x${"a".repeat(40)}`;
 
 describe("the lemma config", () => {
   it("has a default for everything, and paths from the project's root", () => {
@@ -107,9 +109,29 @@ describe("the lemma config", () => {
     [withProgram({ circuit: "m.ts" }), "lemma.programs.m.model is not a setting"],
     [{ programs: { m: { key: "m.zkey", curve: "bn254" } } }, "lemma.programs.m.curve is not a setting"],
     [{ programs: { m: { key: "m.zkey", wasm: true } } }, "lemma.programs.m.wasm is not a path"],
-    [{ programs: { m: { wasm: "m.wasm" } } }, "lemma.programs.m does not name its file"],
+    [{ programs: { m: { wasm: "m.wasm" } } }, "lemma.programs.m does not name its source"],
     [{ programs: { m: { circiut: "m.ts" } } }, 'Did you mean "circuit"?'],
     [{ programs: { m: "m.onnx" } }, "lemma.programs.m is not an object"],
+    [withProver({ contract: "" }), "lemma.programs.p.contract is not a name"],
+    [withProver({ model: "m.onnx" }), "lemma.programs.p.model is not a setting"],
+    [withProver({ seal: "atested" }), 'p.seal is not one of its choices. Did you mean "attested"?'],
+    [withProver({ timeout: 0 }), "lemma.programs.p.timeout is not a time"],
+    [withProver({ address: "0x12" }), "lemma.programs.p.address is not an address"],
+    [withProver({ models: "m" }), "lemma.programs.p.models is not a list"],
+    [withProver({ models: ["p"] }), 'has "p", which is not a configured model'],
+    [withProver({ verifierFunction: "f" }), "p.verifierFunction is of no use without `verifier`"],
+    [withProver({ networks: { a: { verifierArgs: [] } } }), "networks.a.verifierArgs is of no use without"],
+    [withProver({ networks: { a: { seal: "dev" } } }), "lemma.programs.p.networks.a.seal is not a setting"],
+    [{ operators: { threshold: 1, members: [] } }, "lemma.operators.members is not a set of operators"],
+    [{ operators: { threshold: 1, members: [`0x${"A".repeat(40)}`, MEMBER] } }, "addresses, each once"],
+    [{ operators: { threshold: 1, members: ["ann.eth"] } }, "lemma.operators.members[0] is not an address"],
+    [
+      { operators: { threshold: 2, members: [MEMBER] } },
+      "lemma.operators.threshold is not a number of signers",
+    ],
+    [{ chains: { sepolia: {} } }, 'lemma.chains has the key "sepolia"'],
+    [{ chains: { 1: { operators: { members: [MEMBER] } } } }, "lemma.chains[1].operators.threshold is not"],
+    [{ chains: { 1: { rpc: { batchsize: 1 } } } }, 'Did you mean "batchSize"?'],
     [{ programs: { "../m": {} } }, 'has the name "../m"'],
     [{ programs: { "a-b": { model: "m" }, a_b: { model: "m" } } }, 'a_b would share files with "a-b"'],
     [{ paths: { keys: "cache/keys" } }, "lemma.paths.keys is in a folder that `hardhat clean` deletes"],

@@ -77,7 +77,7 @@ describe("the gateway and submit tasks", () => {
       [4],
     ]);
     const { batchGas } = await lemma.inspect(tiny);
-    expect(transactions[0].gasUsed / 16).to.be.within(0.97 * batchGas, Math.min(batchGas, 75_000));
+    expect(transactions[0].gasUsed / 16).to.be.within(0.97 * batchGas!, Math.min(batchGas!, 75_000));
 
     const forged = receipts.with(11, { ...receipts[11], context: flipDigit(receipts[11].context, 0) });
     await expect(lemma.submit({ receipts: forged, reporter })).to.be.rejectedWith(

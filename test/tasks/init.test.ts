@@ -56,13 +56,14 @@ describe("init", () => {
       for (const [file, text] of Object.entries(files).filter(([each]) => each.endsWith(".ts"))) {
         for (const [, target] of text.matchAll(/from "(\.[^"]+)"/g)) {
           const wanted = path.join(path.dirname(file), target);
+          // The first compilation writes TypeChain's folder, in the project's root.
           expect(
-            [wanted, `${wanted}.ts`].some((each) => each in files),
+            wanted === "typechain-types" || [wanted, `${wanted}.ts`].some((each) => each in files),
             `${file} imports ${target}`,
           ).to.be.true;
         }
       }
-      const named = [files["hardhat.config.ts"], ...next].join(" ").match(/programs\/[\w./]+/g);
+      const named = [files["hardhat.config.ts"], ...next].join(" ").match(/programs\/[\w./-]+/g);
       expect(created).to.include.members(named!);
       for (const [, packageName, version] of install!.matchAll(/ (\S+)@(\S+)/g)) {
         const folder = packageName === "hardhat-lemma" ? "" : `node_modules/${packageName}`;
@@ -101,7 +102,7 @@ describe("init", () => {
         'lemma: { programs: { tipper: { model: "programs/tipper/model.onnx", range: [0, 1000], visibility: { inputs: "public", outputs: "class" } } } },',
       ],
       ["hardhat.config.ts"],
-      ["*.opening.json", "*.secret.json", "/keys/"],
+      ["*.opening.json", "*.request.json", "*.secret.json", "/keys/", "/headers/"],
     ]);
     expect(install)
       .to.include("@openzeppelin/contracts@")

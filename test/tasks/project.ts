@@ -74,22 +74,23 @@ export class Project {
   }
 
   /** A runtime for this project that shares the running one's tasks, and so costs no start-up. */
-  runtime(): HardhatRuntimeEnvironment {
+  runtime(changes: HardhatUserConfig = {}, network?: string): HardhatRuntimeEnvironment {
+    const userConfig = { ...this.#config, ...changes };
     // This repository's compile task looks there.
     fs.mkdirSync(this.path("examples"), { recursive: true });
     const { configExtenders, environmentExtenders } = HardhatContext.getHardhatContext();
-    const config = resolveConfig(this.path(CONFIG_FILE), this.#config);
-    for (const extend of configExtenders) extend(config, this.#config);
+    const config = resolveConfig(this.path(CONFIG_FILE), userConfig);
+    for (const extend of configExtenders) extend(config, userConfig);
     // TypeChain cleans this path from the working folder, which is the repository.
     config.typechain.outDir = this.path("typechain-types");
-    const args = { ...hre.hardhatArguments, network: undefined };
+    const args = { ...hre.hardhatArguments, network };
     const environment = new Environment(
       config,
       args,
       hre.tasks,
       hre.scopes,
       environmentExtenders,
-      this.#config,
+      userConfig,
     );
     return environment as unknown as HardhatRuntimeEnvironment;
   }
