@@ -1,6 +1,5 @@
 // hardhat-lemma/testing: Provers in tests, with the types that TypeChain gives their contracts.
 
-import type { HardhatRuntimeEnvironment } from "hardhat/types";
 import type { Hex } from "../src/receipt/names";
 import { LemmaError } from "../src/support/errors";
 import { silentReporter } from "../src/support/reporter";
@@ -81,7 +80,7 @@ export async function deployGateway(): Promise<Hex> {
 }
 
 async function current(): Promise<{ project: Project; ethers: Ethers }> {
-  const hre = (await import("hardhat")).default as unknown as HardhatRuntimeEnvironment;
+  const hre = (await import("hardhat")).default;
   const { ethers } = hre as unknown as { ethers?: Ethers };
   if (ethers === undefined) {
     throw new LemmaError(
