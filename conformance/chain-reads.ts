@@ -1,12 +1,12 @@
 // Recorded headers and proofs, checked by the ChainReads contract as compiled with Hardhat's default settings.
 import fs from "node:fs";
 import { expect } from "chai";
-import { toQuantity } from "ethers";
+import { keccak256, toQuantity } from "ethers";
 import type { Hex } from "viem";
 import { headerFromRpc } from "../src/chain/data/header";
 import { EMPTY_CODE_HASH } from "../src/chain/data/trie";
 import { ACCOUNT_FIELDS, HEADER_FIELDS, type Read } from "../src/chain/reads/read";
-import { word } from "../test/chain/data/harness";
+import { addressOf, word } from "../test/chain/data/harness";
 import { readsAt, type ReadsChain, readsChain } from "../test/chain/reads/harness";
 import { chainFolder, readRecording, type RecordedProof, type Recording, replaying } from "./chain-replay";
 
@@ -112,6 +112,26 @@ describe("recorded chain data on chain", function () {
       expect(await chain.holds(...reads)).to.equal(true);
     });
   }
+
+  it("takes a mainnet account as absent where a recorded branch has no child for it", async () => {
+    // No such proof was recorded. This address was found by search: it leaves a recorded path at the seventh node.
+    const absent = addressOf(2901174);
+    const recording = readRecording("mainnet-19493153-cancun-usdt");
+    const { blockNumber, result } = recording.proofs.find(({ result }) =>
+      keccak256(result.address).startsWith(keccak256(absent).slice(0, 8)),
+    )!;
+    const block = recording.blocks.find(({ number }) => BigInt(number) === BigInt(blockNumber));
+    const chain = await chainFor(recording);
+    await chain.reader.proveHeader(1, headerFromRpc(block).rlp, []);
+    const prove = (nodes: number) =>
+      chain.reader.proveAccount(1, blockNumber, absent, result.accountProof.slice(0, nodes), [0, 1, 3]);
+    await expect(prove(6)).to.be.revertedWithCustomError(chain.reader, "TrieWrongNode");
+    await prove(7);
+    await chain.reader.proveSlot(1, blockNumber, absent, 5, []);
+    const { account, slot } = readsAt(BigInt(blockNumber), 1);
+    const fields = [account(absent, 0n, 0n), account(absent, 1n, 0n), account(absent, 3n, EMPTY_CODE_HASH)];
+    expect(await chain.holds(...fields, slot(absent, 5n, 0n))).to.equal(true);
+  });
 
   it(`takes at most ${MAX_GAS} gas for any mainnet account and one slot, header included`, async () => {
     const rows: Record<"withHeader" | "withoutHeader" | "slotAlone", bigint>[] = [];
