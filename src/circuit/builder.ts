@@ -2,6 +2,8 @@ import { LemmaError } from "../support/errors";
 import { type Circuit, Hint } from "./circuit";
 import { type Element, Elements } from "./elements";
 import { bitLength, capacity, type Field } from "./field";
+import { Gates } from "./gates";
+import { Inlining } from "./inlining";
 import {
   type Bounds,
   constant,
@@ -39,7 +41,7 @@ export class OverflowError extends LemmaError {
 }
 
 /**
- * Builds a circuit over integers. These methods and those of `elements` alone emit constraints.
+ * Builds a circuit over integers. These methods and those of `elements`, `gates` and `inlining` alone emit constraints.
  *
  * The invariant: every `Int` handed out lies within its bounds in any satisfying assignment, and those
  * bounds lie within ±order/2. So arithmetic in the field is arithmetic on integers. An operation on
@@ -50,6 +52,8 @@ export class OverflowError extends LemmaError {
  */
 export class Builder {
   readonly elements: Elements;
+  readonly gates: Gates;
+  readonly inlining: Inlining;
   readonly #recorder: Recorder;
   readonly #representable: Bounds;
   readonly #longestSum: number;
@@ -63,6 +67,8 @@ export class Builder {
     this.#recorder = recorder;
     this.#longestSum = longestSum;
     this.elements = new Elements(this.#recorder);
+    this.gates = new Gates(this.#recorder, this);
+    this.inlining = new Inlining(this.#recorder);
     this.#representable = { min: -(field.order / 2n), max: field.order / 2n };
   }
 

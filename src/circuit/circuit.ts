@@ -16,6 +16,15 @@ export enum Hint {
   AtLeast = 5,
   /** 1 / A in the field, or 0 if A is 0. */
   Inverse = 6,
+  /** C / B − A: the value that satisfies a constraint whose A adds the wire. */
+  Factor = 7,
+  /**
+   * A limb of A / B, rounded down, for numbers too wide for the field, or 0 if B is 0. Each term of A and B is a
+   * limb, whose coefficient is its shift plus one. C's two coefficients are the wanted limb's shift and width, each plus one.
+   */
+  WideQuotient = 8,
+  /** The same for the remainder. */
+  WideRemainder = 9,
 }
 
 /** A step is: its hint, its first wire, its number of wires, and the sums A, B and C. */

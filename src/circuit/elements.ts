@@ -6,11 +6,13 @@ import type { Recorder } from "./recorder";
 /** A value modulo the field's order. Any `Int` is one, but one has no bounds, so it is never an `Int`. */
 export type Element = Sum;
 
+export type Limb = readonly [value: Element, shift: number];
+
 const MINUS_ONE = constant(-1n);
 
 /**
- * The builder's arithmetic modulo the order, for hashes. It wraps around by design, and takes no hints:
- * each wire but an input is the one value that satisfies its constraint.
+ * The builder's arithmetic modulo the order, for hashes. It wraps around by design. Each wire but an input and a
+ * limb of `adviseWide` is the one value that satisfies its constraint.
  */
 export class Elements {
   readonly #recorder: Recorder;
@@ -47,6 +49,31 @@ export class Elements {
     if (isFixed(a)) return this.combine([b, addend], [a.coefficients[0] ?? 0n, 1n]);
     if (isFixed(b)) return this.multiply(b, a, addend);
     return { wires: [this.#define(a, this.combine([b], [-1n]), addend)], coefficients: [1n] };
+  }
+
+  /**
+   * The limbs of a quotient or remainder that the prover supplies, for numbers too wide for the field. The operands
+   * are limbs too, each with its shift, and are read from 0 up. The caller must range-check and pin the result.
+   */
+  adviseWide(
+    hint: Hint.WideQuotient | Hint.WideRemainder,
+    operands: readonly [dividend: readonly Limb[], divisor: readonly Limb[]],
+    widths: readonly number[],
+  ): Element[] {
+    const recorder = this.#recorder;
+    const listed = operands.map((limbs) => ({
+      wires: limbs.map(([value]) => this.#define(ZERO, ZERO, value)),
+      coefficients: limbs.map(([, shift]) => BigInt(shift + 1)),
+    }));
+    const [a, b] = listed.map((sum) => recorder.addSum(sum));
+    let shift = 0;
+    return widths.map((width) => {
+      const wire = this.#addWire();
+      const place = { wires: [0, listed[0].wires[0]], coefficients: [shift + 1, width + 1].map(BigInt) };
+      recorder.addStep(hint, wire, 1, a, b, recorder.addSum(place));
+      shift += width;
+      return { wires: [wire], coefficients: [1n] };
+    });
   }
 
   /** Makes x the next public signal. One constraint. */

@@ -1,9 +1,11 @@
 import { LemmaError, quote } from "../support/errors";
 import { Assignment } from "./assignment";
 import { type Circuit, Hint, STEP_WORDS } from "./circuit";
-import { invert } from "./field";
+import { invert, reduce } from "./field";
 import { floorDivide, floorRoot } from "./int";
 
+/** A damaged file must not ask for a number of any size. */
+const MAX_SHIFT_BITS = 10;
 const ASSERTION = "the assertion ";
 
 export class UnsatisfiedError extends LemmaError {
@@ -59,8 +61,26 @@ export function solve(
   return assignment;
 }
 
+/** The same, for inputs that depend on wires found before them. It goes on past a failure, and gives the first one's place. */
+export async function solveAsking(
+  circuit: Circuit,
+  inputAt: (position: number, assignment: Assignment) => bigint | Promise<bigint>,
+): Promise<{ assignment: Assignment; failedAt?: string }> {
+  const { steps } = circuit;
+  const assignment = new Assignment(circuit);
+  let failedAt: string | undefined;
+  for (let index = 0, position = 0; index * STEP_WORDS < steps.length; index++) {
+    const hint: Hint = steps[index * STEP_WORDS];
+    if (hint === Hint.Input)
+      assignment.set(steps[index * STEP_WORDS + 1], await inputAt(position++, assignment));
+    else if (!runStep(circuit, index, assignment)) failedAt ??= placeOf(circuit, index);
+  }
+  return { assignment, failedAt };
+}
+
 /** Finds a step's wires, which must still be zero, unless it is an input. Returns whether any values fit. */
-export function runStep({ field, steps }: Circuit, index: number, assignment: Assignment): boolean {
+export function runStep(circuit: Circuit, index: number, assignment: Assignment): boolean {
+  const { field, steps } = circuit;
   const at = index * STEP_WORDS;
   const hint: Hint = steps[at];
   const wire = steps[at + 1];
@@ -90,7 +110,40 @@ export function runStep({ field, steps }: Circuit, index: number, assignment: As
     case Hint.Inverse:
       assignment.set(wire, invert(field, BigInt(assignment.sum(a))));
       return true;
+    case Hint.Factor: {
+      const [rest, divisor, product] = [assignment.sum(a), assignment.sum(b), assignment.sum(c)];
+      const isPlain = typeof rest === "number" && typeof divisor === "number" && typeof product === "number";
+      if (isPlain && product % divisor === 0) assignment.set(wire, product / divisor - rest);
+      else assignment.set(wire, BigInt(product) * invert(field, BigInt(divisor)) - BigInt(rest));
+      return true;
+    }
+    case Hint.WideQuotient:
+    case Hint.WideRemainder: {
+      const [x, y] = [a, b].map((sum) => wideValue(circuit, sum, assignment));
+      const whole = y === 0n ? 0n : hint === Hint.WideQuotient ? x / y : x % y;
+      const [shift, width] = termsOf(circuit, c).map(([, coefficient]) => coefficient);
+      assignment.set(wire, BigInt.asUintN(width ?? 0, whole >> BigInt(shift ?? 0)));
+      return true;
+    }
   }
+}
+
+function wideValue(circuit: Circuit, sum: number, assignment: Assignment): bigint {
+  return termsOf(circuit, sum).reduce(
+    (total, [wire, shift]) => total + (reduce(circuit.field, assignment.get(wire)) << BigInt(shift)),
+    0n,
+  );
+}
+
+/** Each term's wire, and its coefficient less one. */
+function termsOf(
+  { sumStarts, termWires, termCoefficients, coefficients }: Circuit,
+  sum: number,
+): [number, number][] {
+  return Array.from(termWires.subarray(sumStarts[sum], sumStarts[sum + 1]), (wire, i) => {
+    const coefficient = coefficients[termCoefficients[sumStarts[sum] + i]];
+    return [wire, Number(BigInt.asUintN(MAX_SHIFT_BITS, coefficient - 1n))];
+  });
 }
 
 function placeOf(circuit: Circuit, step: number): string {

@@ -38,6 +38,10 @@ export class Schema<out T> {
     return new Schema((json) => (json === undefined ? undefined : this.read(json)));
   }
 
+  nullable(): Schema<T | null> {
+    return new Schema((json) => (json === null ? null : this.read(json)));
+  }
+
   readonly(): Schema<Readonly<T>> {
     return this.transform((value) => Object.freeze(value));
   }
