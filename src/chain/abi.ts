@@ -73,3 +73,12 @@ export const SEAL_ABI = parseAbi([
   "error DevSealOfOtherClaim()",
   "error ClaimTooShort(uint256 length)",
 ]);
+
+export const GROTH16_SEAL_ABI = parseAbi([
+  "function prepare(bytes claim, (uint8, uint64, uint64, address, uint256, uint256)[] reads)",
+  "function isPrepared(bytes claim) view returns (bool)",
+  "function chainReads() view returns (address)",
+  "error Groth16OtherProver(address prover, bytes4 selector)",
+  "error Groth16OtherStatement()",
+  "error Groth16ReadNotProven(uint256 index)",
+]);

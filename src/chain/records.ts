@@ -32,6 +32,7 @@ const roleSchema = z.discriminatedUnion("role", [
     setup: z.string(),
   }),
   z.object({ role: z.literal("gateway") }),
+  z.object({ role: z.literal("reads") }),
   z.object({ role: z.literal("seal"), seal: z.string() }),
   z.object({
     role: z.literal("prover"),

@@ -2,13 +2,14 @@
 
 import { type Abi, type Address, decodeErrorResult, type Hex, numberToHex, parseAbi } from "viem";
 import { quote } from "../support/errors";
-import { GATEWAY_ABI, SEAL_ABI, VERIFIER_ABI } from "./abi";
+import { GATEWAY_ABI, GROTH16_SEAL_ABI, SEAL_ABI, VERIFIER_ABI } from "./abi";
 import { type Connection, requestErrorIn } from "./connection";
 
 const ERRORS = [
   ...VERIFIER_ABI,
   ...GATEWAY_ABI,
   ...SEAL_ABI,
+  ...GROTH16_SEAL_ABI,
   ...parseAbi(["error Error(string)", "error Panic(uint256)"]),
 ];
 
@@ -23,6 +24,8 @@ const PANICS: Record<string, string | undefined> = {
   0x41: "it asked for too much memory",
   0x51: "it called a function variable that is not set",
 };
+
+export const NOT_PREPARED = "its proof is for other values, or its reads have not been prepared";
 
 /** Nodes have no error code for this. */
 const OUT_OF_GAS =
@@ -130,6 +133,12 @@ export function explainRevert(data: Hex, errors: Abi = []): string {
       return `it has a dev seal, and chain ${error.args[0]} is not a local one`;
     case "DevSealOfOtherClaim":
       return "its dev seal is for other values";
+    case "Groth16OtherProver":
+      return `the key is not for the code and the function ${error.args[1]} of ${error.args[0]}`;
+    case "Groth16OtherStatement":
+      return NOT_PREPARED;
+    case "Groth16ReadNotProven":
+      return `its read ${error.args[0]} has not been proven on chain`;
     case "Error":
       return `it reverted with ${quote(error.args[0])}`;
     case "Panic":

@@ -9,7 +9,7 @@ import type { Connection } from "./connection";
 import { type Call, simulate } from "./reverts";
 
 /** Nodes relay no transaction over 128 KiB, and some rollups' sequencers none over 95,000 bytes. */
-const MAX_BATCH_BYTES = 90_000;
+export const MAX_BATCH_BYTES = 90_000;
 
 /** What a verifier is asked to accept. */
 export interface Claim {
@@ -104,7 +104,7 @@ function idsIn(data: Hex, isSingle: boolean): readonly Hex[] {
     : decodeFunctionResult({ abi: GATEWAY_ABI, functionName: "verifyAndSaveBatch", data });
 }
 
-async function gasCapOf({ client, network }: Connection): Promise<bigint> {
+export async function gasCapOf({ client, network }: Connection): Promise<bigint> {
   const { gasLimit } = await getBlock(client);
   return [gasLimit, network.gas ?? gasLimit].reduce((a, b) => (a < b ? a : b), BigInt(MAX_TRANSACTION_GAS));
 }

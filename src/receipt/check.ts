@@ -61,7 +61,11 @@ async function faultOfParts(key: Key, signals: bigint[], seal: Hex): Promise<str
 export function claimOf(key: Key, receipt: Receipt): Claim {
   if (receipt.seal.type !== "groth16")
     throw new InvalidReceiptError(`its seal is ${receipt.seal.type}, not groth16`);
-  if (receipt.call || receipt.block || receipt.encoded)
+  if (key.call)
+    throw new InvalidReceiptError(
+      "its key is a Prover's, whose receipts only `lemma verify` can check against their chain",
+    );
+  if (receipt.call || receipt.block || receipt.encoded || receipt.reads)
     throw new InvalidReceiptError("it has the fields of a Prover's receipt, which this key does not bind");
   if (key.signature.contextless && BigInt(receipt.context) !== 0n) {
     throw new InvalidReceiptError("its context is not zero, and this key's proofs cannot bind one");

@@ -26,7 +26,7 @@ export function contentsOf(
   source: Pick<Manifest, "program" | "kind" | "origin">,
   compiled: CompiledProgram,
 ): Contents {
-  const { identity, curve, circuit, signature, layers } = compiled;
+  const { identity, curve, circuit, signature, layers, call } = compiled;
   const weights = commitToWeights(compiled);
   const chunks = compiled.split ? undefined : encodeCircuit(circuit);
   return {
@@ -38,6 +38,7 @@ export function contentsOf(
       signature,
       weightsCommitment: weights?.commitment,
       constraints: constraintCount(circuit),
+      call,
       layers,
     },
     files: chunks && { [CIRCUIT_FILE]: chunks },
@@ -48,13 +49,13 @@ export function contentsOf(
 /** Checks the files first, so that damage is not handed on. Private weights keep their salt and commitment. */
 export async function contentsOfKey(key: Key): Promise<Contents> {
   const { program, kind, origin, identity, curve, signature, layers, folder } = key;
-  const { circuitHash, weightsCommitment, constraints } = key;
+  const { circuitHash, weightsCommitment, constraints, call } = key;
   await loadCircuit(key);
   const weights = await loadWeights(key);
   return {
     description: {
       ...{ program, kind, origin, identity, curve, signature, layers },
-      ...{ circuitHash, weightsCommitment, constraints },
+      ...{ circuitHash, weightsCommitment, constraints, call },
     },
     files: { [CIRCUIT_FILE]: chunksOf(path.join(folder, CIRCUIT_FILE)) },
     secrets: weights && { [WEIGHTS_FILE]: await fs.readFile(path.join(folder, WEIGHTS_FILE), "utf8") },

@@ -5,7 +5,7 @@ import { encodeInput } from "../inputs/encode";
 import type { Input } from "../inputs/input";
 import type { Reporter } from "../support/reporter";
 import { openingBeside } from "./destinations";
-import type { Key } from "./key";
+import { assertNotOfProver, type Key } from "./key";
 import type { Hex } from "./names";
 import { type Opening, saltsOf, saveOpening } from "./opening";
 import { proveRun } from "./prove";
@@ -28,6 +28,7 @@ export async function issueReceipt(
   { input, context, earlier, out, keysRoot }: Order,
   reporter: Reporter,
 ): Promise<{ receipt: Receipt; openingFile?: string }> {
+  assertNotOfProver(key);
   const inputs = encodeInput(key.signature.inputs, input, reporter);
   const salts = earlier && saltsOf(key, earlier, inputs);
   const commitsAnew = committedSpecs(key.signature).some(({ side }) => side === "outputs" || !salts);

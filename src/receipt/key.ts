@@ -4,7 +4,6 @@ import { createHash } from "node:crypto";
 import path from "node:path";
 import type { Circuit } from "../circuit/circuit";
 import { decodeCircuit } from "../circuit/file";
-import type { TensorSpec } from "../circuit/signature";
 import { curveOf } from "../groth16/key-coordinates";
 import { hashFile } from "../groth16/large-file";
 import type { VerifyingKey } from "../groth16/types";
@@ -39,10 +38,11 @@ export function keyId(
     weightsCommitment,
     parts,
     links,
-  }: Pick<Manifest, "circuitHash" | "signature" | "weightsCommitment" | "parts" | "links">,
+    call,
+  }: Pick<Manifest, "circuitHash" | "signature" | "weightsCommitment" | "parts" | "links" | "call">,
   ...keys: VerifyingKey[]
 ): Hex {
-  const listed = (spec: TensorSpec): unknown[] =>
+  const listed = (spec: object): unknown[] =>
     Object.entries(spec)
       .filter(([, value]) => value !== undefined)
       .map(
@@ -65,7 +65,22 @@ export function keyId(
   const weights =
     signature.weights || weightsCommitment ? [signature.weights?.map(listed), weightsCommitment] : [];
   const flags = signature.contextless ? ["contextless"] : [];
-  const text = JSON.stringify(["lemma-key-1", circuit, ...tensors, ...points, ...weights, ...flags]);
+  const prover = call
+    ? [
+        call.codeHash,
+        call.selector,
+        ...[call.lengths, call.models, call.statement, ...call.inputs, ...call.reads].map(listed),
+      ]
+    : [];
+  const text = JSON.stringify([
+    "lemma-key-1",
+    circuit,
+    ...tensors,
+    ...points,
+    ...weights,
+    ...flags,
+    ...prover,
+  ]);
   return `0x${sha256([Buffer.from(text)])}`;
 }
 
@@ -94,6 +109,15 @@ export async function openKey(folder: string): Promise<Key> {
     throw damaged(folder, "its manifest and verifying key do not give its id");
   }
   return { ...manifest, folder, verifyingKeys };
+}
+
+/** A Prover's key proves only with its chain at hand, and is bound only to its Prover. */
+export function assertNotOfProver({ call, program }: Key): void {
+  if (call === undefined) return;
+  throw new LemmaError(
+    `That key is of the Prover ${program}.`,
+    "Give a task of Hardhat's the program's name, in place of the key.",
+  );
 }
 
 /** A whole key, or one part of a split one. */

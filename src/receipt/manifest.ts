@@ -3,6 +3,7 @@ import { CURVE_NAMES } from "../circuit/field";
 import type { TensorSpec } from "../circuit/signature";
 import { quote } from "../support/errors";
 import * as z from "../support/schema";
+import { callSchema } from "./call-manifest";
 import { formatJson, parseDocument, readJson } from "./json-file";
 import { bytes32Schema, integerSchema, programNameSchema } from "./names";
 
@@ -87,6 +88,8 @@ const fields = z.strictObject({
   }),
   /** Present if the weights are private. Every verifier puts it among the public signals. */
   weightsCommitment: bytes32Schema.optional(),
+  /** Present in a Prover's key. */
+  call: callSchema.optional(),
   layers: z.array(layer).readonly(),
   // An imported key has none of these three: its manifest depends on its verifying key alone.
   constraints: count.optional(),

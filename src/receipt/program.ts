@@ -5,6 +5,7 @@ import type { Split } from "../circuit/split";
 import type { Input } from "../inputs/input";
 import type { Reporter } from "../support/reporter";
 import type { Accuracy, AccuracyRequest } from "./accuracy";
+import type { CallManifest } from "./call-manifest";
 
 /** Something whose run can be proven. Each kind of source implements this. */
 export interface Program {
@@ -42,6 +43,8 @@ export interface CompiledProgram {
   readonly signature: Signature;
   /** Present if the signature has weights. */
   readonly weights?: Weights;
+  /** Present for a Prover, whose circuit has inputs and signals of its own kind. */
+  readonly call?: CallManifest;
   readonly layers: readonly Layer[];
 }
 

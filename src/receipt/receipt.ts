@@ -23,6 +23,16 @@ export interface Commitments {
   outputs?: Record<string, Hex>;
 }
 
+export interface ShownRead {
+  kind: "storage" | "account" | "header";
+  chainId: number;
+  blockNumber: number;
+  account: Hex;
+  /** The slot, or the field's place in the account or the header. */
+  key: Hex;
+  value: Hex;
+}
+
 /** The record of one run. It holds no private or committed value, and no salt. */
 export interface Receipt {
   version: typeof RECEIPT_VERSION;
@@ -41,6 +51,8 @@ export interface Receipt {
   block?: { chainId: number; number: number; hash: Hex };
   /** The outputs as the seal binds them: the return data after the Proof. */
   encoded?: Hex;
+  /** Under `groth16`, what a Prover read of the chains. Null stands for a read on a path that it did not take. */
+  reads?: (ShownRead | null)[];
   /** For `attested`, the proof is the operators' signatures. For `dev`, it is the claim's hash. */
   seal: { type: SealName; proof: Hex };
 }
@@ -59,6 +71,15 @@ export const valuesSchema = z.custom<OutputValue[]>(
 );
 const commitments = z.record(bytes32Schema).optional();
 
+const read = z.strictObject({
+  kind: z.enum(["storage", "account", "header"]),
+  chainId: z.int().min(1),
+  blockNumber: z.int().min(0),
+  account: addressSchema,
+  key: bytes32Schema,
+  value: bytes32Schema,
+});
+
 // Strict, because a field that the seal does not bind would pass for proven.
 const schema = z.strictObject({
   version: z.literal(RECEIPT_VERSION),
@@ -71,6 +92,7 @@ const schema = z.strictObject({
   call: z.strictObject({ prover: addressSchema, selector: selectorSchema }).optional(),
   block: blockSchema.optional(),
   encoded: bytesSchema.refine((hex) => hex.length % 2 === 0, { error: "expected whole bytes" }).optional(),
+  reads: z.array(read.nullable()).optional(),
   seal: z.strictObject({ type: z.enum(SEAL_NAMES), proof: bytesSchema }),
 });
 

@@ -40,7 +40,9 @@ export type SealedReceipt = Receipt & Claim;
 
 export function asSealed(receipt: Receipt): SealedReceipt {
   const { call, block, encoded, inputs, commitments } = receipt;
-  if (call && block && encoded && !inputs && !commitments) return { ...receipt, call, block, encoded };
+  const hasStrayReads = receipt.reads !== undefined && receipt.seal.type !== "groth16";
+  if (call && block && encoded && !inputs && !commitments && !hasStrayReads)
+    return { ...receipt, call, block, encoded };
   throw new InvalidReceiptError("it does not have the fields of a Prover's receipt");
 }
 

@@ -2,17 +2,15 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import { encodeFunctionData, type Hex, size, type TransactionReceipt } from "viem";
-import { getBlock, getBlockNumber } from "viem/actions";
-import { MAX_TRANSACTION_GAS } from "../../groth16/solidity/gas";
+import { getBlockNumber } from "viem/actions";
 import { LemmaError, quote } from "../../support/errors";
 import type { Reporter } from "../../support/reporter";
 import type { Connection } from "../connection";
 import { simulate } from "../reverts";
 import { transact } from "../transactions";
 import { READS_ABI, type ReadsContract } from "./contract";
+import { gasCapOf, MAX_BATCH_BYTES } from "../verifier-contract";
 
-/** Nodes relay no transaction over 128 KiB, and some rollups' sequencers none over 95,000 bytes. */
-const MAX_BYTES = 90_000;
 const MAX_POLLS = 60;
 
 /** `data` is a call or, with `linkOn`, a header of that chain. A run of headers can be cut anywhere. */
@@ -47,7 +45,7 @@ export async function sendSteps(
 /** An upper bound, which leaves out the encoding. */
 function countWithin(steps: readonly Step[], first: number): number {
   let [end, bytes] = [first + 1, size(steps[first].data)];
-  while (end < steps.length && (bytes += size(steps[end].data)) <= MAX_BYTES) end++;
+  while (end < steps.length && (bytes += size(steps[end].data)) <= MAX_BATCH_BYTES) end++;
   return end - first;
 }
 
@@ -58,7 +56,10 @@ async function fitting(
   cap: bigint,
 ): Promise<number> {
   const dataOf = (count: number): Hex => encode(steps.slice(0, count));
-  const relayed = await greatest(steps.length, (count) => count === 1 || size(dataOf(count)) <= MAX_BYTES);
+  const relayed = await greatest(
+    steps.length,
+    (count) => count === 1 || size(dataOf(count)) <= MAX_BATCH_BYTES,
+  );
   let refusal = "";
   const count = await greatest(relayed, async (each) => {
     // A node's estimate may be a little over what the call needs.
@@ -104,11 +105,6 @@ function encode(steps: readonly Step[]): Hex {
   return calls.length === 1
     ? calls[0]
     : encodeFunctionData({ abi: READS_ABI, functionName: "batch", args: [calls] });
-}
-
-async function gasCapOf({ client, network }: Connection): Promise<bigint> {
-  const { gasLimit } = await getBlock(client);
-  return [gasLimit, network.gas ?? gasLimit].reduce((a, b) => (a < b ? a : b), BigInt(MAX_TRANSACTION_GAS));
 }
 
 /** A node may give a receipt before its calls see that block. */

@@ -12,3 +12,8 @@ export function verifierName(programName: string): string {
   const startsWell = /^[A-Z]/.test(stem) && stem !== "ILemma";
   return `${startsWell ? "" : "Program"}${stem.slice(0, MAX_STEM_LENGTH)}Verifier`;
 }
+
+/** A Prover's program often has a Verifier of the user's own, whose name this must not take. */
+export function verifierNameOf({ program, call }: { program: string; call?: unknown }): string {
+  return verifierName(call === undefined ? program : `${program}-groth16`);
+}

@@ -57,12 +57,14 @@ export function outputsOf({ outputs }: AbiFunction, encoded: Hex): Outputs {
   return Object.fromEntries(entries);
 }
 
+/** Without names, viem gives each struct as a list. */
+export function unnamed(each: AbiParameter): AbiParameter {
+  return "components" in each
+    ? { type: each.type, components: each.components.map(unnamed) }
+    : { type: each.type };
+}
+
 function decode(outputs: readonly AbiParameter[], encoded: Hex): readonly unknown[] {
-  // Without names, viem gives each struct as a list.
-  const unnamed = (each: AbiParameter): AbiParameter =>
-    "components" in each
-      ? { type: each.type, components: each.components.map(unnamed) }
-      : { type: each.type };
   try {
     return decodeAbiParameters(outputs.map(unnamed), concat([`0x${"00".repeat(PROOF_BYTES)}`, encoded]));
   } catch {

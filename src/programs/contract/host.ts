@@ -7,19 +7,23 @@ import {
   type Hex,
   parseAbi,
 } from "viem";
+import { CURVE_NAMES, scalarField } from "../../circuit/field";
+import { permuteValues, WIDEST } from "../../circuit/gadgets/poseidon";
+import { toBytes32 } from "../../receipt/names";
 import { LemmaError, quote } from "../../support/errors";
 import type { Model } from "./models";
 
 /** The address in contracts/Host.sol. */
 export const HOST = "0xfacbc7464b787eb135095a3fcfd70c6624d11a9b";
 
-const abi = parseAbi([
+export const HOST_ABI = parseAbi([
   "function setBlock(uint256 blockNumber)",
   "function setChain(uint256 chainId, uint256 blockNumber)",
   "function runModel(string name, int256[] inputs) returns (int256[])",
+  "function poseidon(uint256 order, uint256[] values) returns (uint256)",
 ]);
 
-export type Request = DecodeFunctionDataReturnType<typeof abi>;
+export type Request = DecodeFunctionDataReturnType<typeof HOST_ABI>;
 
 /** What the program's config lets its Prover use. */
 export interface Services {
@@ -28,7 +32,7 @@ export interface Services {
 
 export function readRequest(data: Hex): Request {
   try {
-    return decodeFunctionData({ abi, data });
+    return decodeFunctionData({ abi: HOST_ABI, data });
   } catch (cause) {
     throw new LemmaError(
       `The Prover asks Lemma for ${data.slice(0, 10)}, which this release does not know.`,
@@ -40,11 +44,28 @@ export function readRequest(data: Hex): Request {
 
 /** Answers all but travel, which is the machine's own. A failure ends the run: no Prover can catch it. */
 export async function serve(
-  { args: [name, inputs] }: Extract<Request, { functionName: "runModel" }>,
+  request: Extract<Request, { functionName: "runModel" | "poseidon" }>,
   { models }: Services,
 ): Promise<Hex> {
-  const result = await modelNamed(models, name).run(inputs);
-  return encodeFunctionResult({ abi, functionName: "runModel", result });
+  if (request.functionName === "runModel") {
+    const result = await modelNamed(models, request.args[0]).run(request.args[1]);
+    return encodeFunctionResult({ abi: HOST_ABI, functionName: "runModel", result });
+  }
+  const [order, values] = request.args;
+  checkPoseidon(order, values.length);
+  if (values.every((value) => value < order)) return toBytes32(permuteValues({ order }, [0n, ...values])[0]);
+  throw new LemmaError(
+    "The Prover gives Poseidon a value that is not below the field's order.",
+    "Hash a word in two halves, or `require` that it is small enough.",
+  );
+}
+
+export function checkPoseidon(order: bigint, count: number): void {
+  if (count >= 1 && count < WIDEST && CURVE_NAMES.some((curve) => scalarField(curve).order === order)) return;
+  throw new LemmaError(
+    `The Prover asks for the Poseidon hash of ${count} values.`,
+    `Give the library's functions 1 to ${WIDEST - 1}.`,
+  );
 }
 
 export function modelNamed(models: Services["models"], name: string): Model {

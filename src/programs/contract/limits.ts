@@ -1,5 +1,8 @@
 import { LemmaError } from "../../support/errors";
 
+/** `msg.sender` of a Prover's function, and `tx.origin` throughout. No one has its key. */
+export const SENDER = `0x${"1".repeat(40)}`;
+
 export const MAX_CALLDATA_BYTES = 5_000_000;
 
 /** No setting changes it: whoever chose the gas could make an inner call fail, and a `catch` give a false result. */

@@ -1,9 +1,10 @@
 // Gathers what a call needs by running it against the nodes. Its result counts for nothing.
 
-import { type Hex, hexToBytes } from "viem";
+import type { Hex } from "viem";
 import type { Chains } from "../../chain/data/chains";
 import { type Block, Evidence } from "../../chain/data/evidence";
 import { ChainReader, type Want } from "../../chain/data/reader";
+import { supply, supplyProof } from "../../chain/data/supply";
 import { LemmaError } from "../../support/errors";
 import { type Bundle, pastNumbers } from "./bundle";
 import { type Environment, type ProverCall, runProver } from "./evm/machine";
@@ -76,7 +77,11 @@ class Preflight {
     await runProver(this.call, this.settlement, reader, { ...this.environment, timeoutSeconds }).catch(
       ignore,
     );
-    await Promise.all([...wanted.values()].map((each) => this.#fetchProof(each).catch(ignore)));
+    await Promise.all(
+      [...wanted.values()].map((each) =>
+        supplyProof(this.chains, this.#evidence, each, [...each.slots]).catch(ignore),
+      ),
+    );
 
     // Guess again soon if there was more to find, and ever more seldom if not, as when each read names the next.
     if (count > this.#guesses) this.#guesses *= 4;
@@ -84,21 +89,9 @@ class Preflight {
   }
 
   async #fetch(want: Want): Promise<void> {
-    if (want.kind === "proof") return this.#fetchProof({ ...want, slots: new Set([want.slot ?? []].flat()) });
-    if (want.kind === "code") {
-      const { block, address, codeHash } = want;
-      const node = await this.chains.node(block.chainId);
-      return this.#evidence.add("codes", hexToBytes(await node.code(block.header, address, codeHash)));
-    }
-    const { chainId, number } = want;
-    if (chainId !== this.settlement.chainId) await this.chains.assertFinal(chainId, number);
-    this.#evidence.addBlock({ chainId, header: await (await this.chains.node(chainId)).header(number) });
-  }
-
-  async #fetchProof({ block, address, slots }: Slots): Promise<void> {
-    const node = await this.chains.node(block.chainId);
-    for (const each of await node.proof(block.header, address, [...slots]))
-      this.#evidence.add("nodes", hexToBytes(each));
+    const isForeign = want.kind === "header" && want.chainId !== this.settlement.chainId;
+    if (isForeign) await this.chains.assertFinal(want.chainId, want.number);
+    await supply(this.chains, this.#evidence, want);
   }
 }
 

@@ -8,11 +8,8 @@ import type { Block } from "../../../chain/data/evidence";
 import type { ChainReader } from "../../../chain/data/reader";
 import type { Rules } from "../../../chain/data/rules";
 import { LemmaError } from "../../../support/errors";
-import { PRECOMPILE_GAS_LIMIT } from "../limits";
+import { PRECOMPILE_GAS_LIMIT, SENDER } from "../limits";
 import type { BlockState } from "./overlay";
-
-/** `msg.sender` of a Prover's function, and `tx.origin` throughout. No one has its key. */
-export const SENDER = createAddressFromString(`0x${"1".repeat(40)}`);
 
 /** It needs a trusted setup of several megabytes, which Lemma does not ship. */
 const POINT_EVALUATION = `0x${"a".padStart(40, "0")}`;
@@ -56,7 +53,7 @@ export class BlockEvm extends EVM {
     });
     this.block = block;
     this.#options = options;
-    this._tx = { gasPrice: 0n, origin: SENDER };
+    this._tx = { gasPrice: 0n, origin: createAddressFromString(SENDER) };
     this._block = {
       header: {
         number: rules.blockNumber,
@@ -70,8 +67,7 @@ export class BlockEvm extends EVM {
       },
     };
     // As at the start of a transaction, so that a call with little gas has as much as it would on chain.
-    for (const address of [...this.precompiles.keys(), SENDER.toString()])
-      this.journal.addAlwaysWarmAddress(address);
+    for (const address of [...this.precompiles.keys(), SENDER]) this.journal.addAlwaysWarmAddress(address);
     const lacksBlobFee = rules.blobBaseFee === undefined && this.common.isActivatedEIP(7516);
     for (const opcode of [...rules.refusedOpcodes, ...(lacksBlobFee ? [BLOBBASEFEE] : [])]) {
       const refuse = (): never => this.#refuse(`the opcode 0x${opcode.toString(16)}`);

@@ -13,8 +13,8 @@ import type { ChainReader } from "../../../chain/data/reader";
 import type { Rules } from "../../../chain/data/rules";
 import { LemmaError } from "../../../support/errors";
 import { HOST, readRequest, type Services, serve } from "../host";
-import { checkCalldata, GAS_LIMIT, MAX_BLOCKS } from "../limits";
-import { BlockEvm, SENDER } from "./block-evm";
+import { checkCalldata, GAS_LIMIT, MAX_BLOCKS, SENDER } from "../limits";
+import { BlockEvm } from "./block-evm";
 import { BlockState, Overlay } from "./overlay";
 
 const CALL = 0xf1;
@@ -99,7 +99,12 @@ class Machine {
       );
     }
     const data = hexToBytes(this.call.data);
-    const message = new Message({ caller: SENDER, to: this.#prover, data, gasLimit: GAS_LIMIT });
+    const message = new Message({
+      caller: createAddressFromString(SENDER),
+      to: this.#prover,
+      data,
+      gasLimit: GAS_LIMIT,
+    });
     const { execResult } = await this.#within({ destination: this.#home }, () => this.#home.runHere(message));
     const { exceptionError, returnValue, executionGasUsed: gasUsed } = execResult;
     if (exceptionError && exceptionError.error !== REVERT) {
