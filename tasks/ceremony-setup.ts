@@ -15,7 +15,7 @@ import { LemmaError } from "../src/support/errors";
 import { compileForKey, findKey, noteNewKey } from "./keys";
 import type { Project } from "./project";
 import { choosePtau, placeOf } from "./ptau";
-import type { Target } from "./target";
+import type { Target } from "./file-target";
 
 export async function keyFromPtau(
   project: Project,

@@ -1,8 +1,5 @@
 import type { Connection } from "../src/chain/connection";
-import { addressFor, type Contract, planDeployment, type Step } from "../src/chain/deploy";
-import { assertHasPrecompiles, assertHoldsNoValue } from "../src/chain/preflight";
-import type { Key } from "../src/receipt/key";
-import { whyOneParty } from "../src/receipt/provenance";
+import { addressFor, type Step } from "../src/chain/deploy";
 import type { DeployOptions, DeployResult } from "./api";
 import { contractNamed } from "./contract/choice";
 import { explorerSteps } from "./explorer";
@@ -12,6 +9,7 @@ import { chosenNetworks, costLines, rollOut } from "./rollout";
 import { resolveTarget } from "./target";
 import { fields, table } from "./terminal/format";
 import { buildVerifier } from "./verifier-build";
+import { planVerifier } from "./verifier-plan";
 
 export { failureOf } from "./rollout";
 
@@ -49,17 +47,4 @@ export function describe(result: DeployResult): string[] {
       : table(["Network", "Address"], Object.entries(addresses))),
     ...costLines(result),
   ];
-}
-
-/** Fails for a chain that this key's verifier should not go to. */
-export async function planVerifier(
-  connection: Connection,
-  key: Key,
-  verifier: Contract,
-  { allowOnePartyKey }: Pick<DeployOptions, "allowOnePartyKey">,
-): Promise<Step> {
-  const doubt = whyOneParty(key);
-  if (doubt !== undefined && allowOnePartyKey !== true) assertHoldsNoValue(connection, doubt);
-  await assertHasPrecompiles(connection, key.curve);
-  return planDeployment(connection, verifier);
 }

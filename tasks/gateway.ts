@@ -2,11 +2,10 @@ import type { Address } from "viem";
 import type { Connection } from "../src/chain/connection";
 import { addressFor, findVerifiers, type Step } from "../src/chain/deploy";
 import { bindingOf, findGateway, planRegistration, planStop } from "../src/chain/gateway";
-import type { Key } from "../src/receipt/key";
+import { assertNotOfProver, type Key } from "../src/receipt/key";
 import { LemmaError, quote } from "../src/support/errors";
 import type { GatewayOptions, GatewayResult } from "./api";
 import { contractNamed } from "./contract/choice";
-import { planVerifier } from "./deploy";
 import { explorerSteps } from "./explorer";
 import { ownerAddress, planGateway } from "./gateway-plan";
 import { findKey, keyForSample, optionalInput } from "./keys";
@@ -15,6 +14,7 @@ import { chosenNetworks, costLines, rollOut } from "./rollout";
 import { resolveTarget } from "./target";
 import { fields, table } from "./terminal/format";
 import { buildGateway, buildVerifier, type Built } from "./verifier-build";
+import { planVerifier } from "./verifier-plan";
 
 export { failureOf } from "./rollout";
 
@@ -96,6 +96,7 @@ async function registering(
   if (options.owner !== undefined) ownerAddress(options.owner);
   const target = await resolveTarget(project, options);
   const { key } = await keyForSample(project, target, await optionalInput(options));
+  assertNotOfProver(key);
   const contracts = {
     key,
     verifier: await buildVerifier(project, key),

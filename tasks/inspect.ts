@@ -31,7 +31,27 @@ interface PartSize {
 
 export async function perform(project: Project, options: ProgramOptions): Promise<InspectResult> {
   const contract = contractNamed(project, options);
-  if (contract) return (await import("./contract/inspect")).inspectCall(project, contract);
+  if (contract === undefined) return inspectCircuit(project, options);
+  const call = await (await import("./contract/inspect")).inspectCall(project, contract);
+  if (call.seal !== "groth16") return call;
+  const { id, curve, layers, constraints, keyBytes, verifyGas, reads } = await inspectCircuit(
+    project,
+    options,
+  );
+  // Each estimate has the 21,000 of a transaction, and the second stands for the work of the seal's contract.
+  return {
+    ...call,
+    ...(id && { id }),
+    curve,
+    layers,
+    constraints,
+    keyBytes,
+    reads,
+    verifyGas: call.verifyGas + verifyGas,
+  };
+}
+
+async function inspectCircuit(project: Project, options: ProgramOptions): Promise<InspectResult> {
   const target = await resolveTarget(project, options);
   if ("key" in target) return inspectKey(project, target.key);
   const sample = await optionalInput(options);
@@ -102,7 +122,8 @@ function summarise({
   curve,
   signature,
   layers,
-}: Pick<CompiledProgram, "curve" | "signature" | "layers">): Omit<
+  call,
+}: Pick<CompiledProgram, "curve" | "signature" | "layers" | "call">): Omit<
   InspectResult,
   "program" | "constraints" | "keyBytes"
 > {
@@ -113,6 +134,7 @@ function summarise({
     outputs: signature.outputs.map((spec) => summaryOf(spec, "outputs")),
     weights: signature.weights ? "private" : "fixed",
     layers,
+    ...(call && { reads: call.reads.length }),
     verifyGas: estimateVerifyGas(curve, signature),
     batchGas: Math.ceil(estimateBatchGas(curve, signature, BATCH) / BATCH),
   };

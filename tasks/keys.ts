@@ -12,7 +12,7 @@ import { LemmaError } from "../src/support/errors";
 import { silentReporter } from "../src/support/reporter";
 import type { ProgramOptions } from "./api";
 import type { Project } from "./project";
-import type { Source, Target } from "./target";
+import type { Source, Target } from "./file-target";
 
 export async function optionalInput({ input }: ProgramOptions): Promise<Input | undefined> {
   return input === undefined ? undefined : loadInput(input);
@@ -92,7 +92,10 @@ async function makeKey(
       "Undo the change, begin a new ceremony with `setup --ptau`, or ask for such a key with `setup --development`.",
     );
   }
-  const lack = older.length === 0 ? "has no key yet" : "has no key for this model and these settings";
+  const lack =
+    older.length === 0
+      ? "has no key yet"
+      : `has no key for this ${program.kind === "contract" ? "code, these stored values" : "model"} and these settings`;
   reporter.note(`${program.name} ${lack}: running setup.`);
 
   const compile = (): Promise<CompiledProgram> => compileForKey(project, source, sample);

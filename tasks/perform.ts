@@ -30,6 +30,7 @@ export const loadTask: { [Name in TaskName]: () => Promise<Task<Name>> } = {
   ceremony: () => import("./ceremony"),
   lora: () => import("./lora"),
   gateway: () => import("./gateway"),
+  prepare: () => import("./prepare"),
   attest: () => import("./attest"),
   operators: () => import("./operators"),
   status: () => import("./status"),

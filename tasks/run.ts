@@ -4,7 +4,7 @@ import type { Input } from "../src/inputs/input";
 import { parseContext } from "../src/receipt/context";
 import { assertSatisfied, execute, loadRunnable, type Runnable } from "../src/receipt/execution";
 import { constraintsOf, importedZkey, proveImported, witnessFor } from "../src/receipt/imported-run";
-import type { Key } from "../src/receipt/key";
+import { assertNotOfProver, type Key } from "../src/receipt/key";
 import { toOutputs } from "../src/receipt/outputs";
 import { runParts } from "../src/receipt/split-run";
 import type { RunOptions, RunResult } from "./api";
@@ -31,6 +31,7 @@ export async function perform(project: Project, options: RunOptions): Promise<Ru
     return { outputs, constraints: constraintCount(compiled.circuit) };
   };
   const runKey = async (key: Key): Promise<RunResult> => {
+    assertNotOfProver(key);
     const { program, id, signature, constraints } = key;
     if (key.parts === undefined) return { program, id, ...runCircuit(await loadRunnable(key)) };
     const run = { inputs: encodeInput(signature.inputs, input, reporter), context: parseContext() };

@@ -110,6 +110,8 @@ class Auditor {
         "Its code is not what this Lemma makes of its key. Unless another release of Lemma deployed it, do not rely on it.";
       return { state: "other-code", detail };
     }
+    // A Prover's key is bound through its seal, and is checked with the Prover.
+    if ((await store.open(program, id)).call !== undefined) return { state: "ok" };
     return (await this.#checkBinding(connection, contract, id)) ?? (await this.#checkCurrent(program, id));
   }
 

@@ -12,13 +12,13 @@ import { InvalidReceiptError } from "../src/receipt/outputs";
 import { loadReceipt, type Receipt } from "../src/receipt/receipt";
 import { LemmaError, messageOf, quote } from "../src/support/errors";
 import type { SubmitOptions, SubmitResult, SubmittedTransaction } from "./api";
-import { planVerifier } from "./deploy";
 import { planBinding } from "./gateway";
 import { networkNamed } from "./networks";
 import type { Parcel } from "./parcel";
 import type { Project } from "./project";
 import { fields, shownPath } from "./terminal/format";
 import { buildGateway, buildVerifierInMemory } from "./verifier-build";
+import { planVerifier } from "./verifier-plan";
 
 interface Given {
   /** Among the receipts that were given. */
@@ -58,7 +58,11 @@ export async function perform(project: Project, options: SubmitOptions): Promise
     }
     for (const { receipt, position, label } of calls) {
       const { parcelOfCall } = await import("./contract/submit");
-      parcels.push(await refusing(label, () => parcelOfCall(project, connection, receipt, position)));
+      parcels.push(
+        await refusing(label, () =>
+          parcelOfCall(project, connection, receipt, { position, maxHeaders: options.maxHeaders }),
+        ),
+      );
     }
     const transactions = await send(project, connection, parcels);
     const claimIds: Hex[] = [];
@@ -67,7 +71,10 @@ export async function perform(project: Project, options: SubmitOptions): Promise
     return {
       network: connection.network.name,
       txHash: transactions[transactions.length - 1].txHash,
-      gasUsed: transactions.reduce((total, { gasUsed }) => total + gasUsed, 0),
+      gasUsed: transactions.reduce(
+        (total, { gasUsed, preparation }) => total + gasUsed + (preparation?.gasUsed ?? 0),
+        0,
+      ),
       transactions,
       ...(options.save && { claimIds }),
     };
@@ -76,13 +83,14 @@ export async function perform(project: Project, options: SubmitOptions): Promise
 
 export function describe({ network, transactions, claimIds }: SubmitResult): string[] {
   return transactions.flatMap(
-    ({ program, id, seal, verifier, gateway, receipts, txHash, gasUsed }, index) => [
+    ({ program, id, seal, verifier, gateway, receipts, txHash, gasUsed, preparation }, index) => [
       ...(index > 0 ? [""] : []),
       ...fields({
         ...{ program, id, seal, network, verifier, gateway },
         receipts: receipts.length,
         transaction: txHash,
         "gas used": gasUsed,
+        "gas for its reads": preparation?.gasUsed,
         ...(claimIds && Object.fromEntries(receipts.map((at) => [`claim ${at + 1}`, claimIds[at]]))),
       }),
     ],
@@ -166,10 +174,20 @@ async function send(
   parcels: Parcel[],
 ): Promise<SubmittedTransaction[]> {
   const transactions: SubmittedTransaction[] = [];
-  for (const { to, data, summary } of parcels) {
+  for (const parcel of parcels) {
+    const { to, data, summary } = parcel;
     const count = summary.receipts.length;
     const purpose = `verify ${count === 1 ? "a proof" : `${count} proofs`}`;
-    const mined = await transact(connection, { to, data, purpose }, reporter).catch((error: unknown) => {
+    const sendOne = async (): Promise<SubmittedTransaction> => {
+      const preparation = await parcel.prepare?.();
+      const { transactionHash: txHash, gasUsed } = await transact(
+        connection,
+        { to, data, purpose },
+        reporter,
+      );
+      return { ...summary, ...(preparation && { preparation }), txHash, gasUsed: Number(gasUsed) };
+    };
+    const sent = await sendOne().catch((error: unknown) => {
       if (transactions.length === 0) throw error;
       const done = transactions.flatMap(({ receipts }) => receipts.map((position) => position + 1));
       throw new LemmaError(
@@ -178,7 +196,7 @@ async function send(
         { cause: error },
       );
     });
-    transactions.push({ ...summary, txHash: mined.transactionHash, gasUsed: Number(mined.gasUsed) });
+    transactions.push(sent);
   }
   return transactions;
 }

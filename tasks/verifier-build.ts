@@ -10,7 +10,7 @@ import type { CompilerOutput, HardhatRuntimeEnvironment, SolcBuild, SolcConfig }
 import { type Artifact, asRecorded, type Contract } from "../src/chain/deploy";
 import { GATEWAY } from "../src/chain/gateway";
 import { type Compiler, recordsOnAnyNetwork } from "../src/chain/records";
-import { verifierName } from "../src/groth16/solidity/names";
+import { verifierNameOf } from "../src/groth16/solidity/names";
 import { GENERATED_NOTICE, OLDEST_SOLC } from "../src/groth16/solidity/template";
 import type { Key } from "../src/receipt/key";
 import { pathFrom } from "../src/receipt/paths";
@@ -35,21 +35,22 @@ export async function buildVerifier(project: Project, key: Key): Promise<Built> 
   return readBuilt(project, `${sourceName}:${description.name}`, description);
 }
 
-/** It compiles the seals' contracts too. */
+/** It compiles the contracts of the signed and dev seals too. */
 export async function buildGateway(project: Project): Promise<Built> {
-  const imports = [GATEWAY, "AttestedSeal", "DevSeal"].map(
-    (name) => `import {${name}} from "hardhat-lemma/contracts/${name}.sol";`,
-  );
+  await compileWith(project, await importOwn(project, "Gateway", [GATEWAY, "AttestedSeal", "DevSeal"]));
+  return readOwn(project, { name: GATEWAY, role: { role: "gateway" }, args: [] });
+}
+
+/** Writes a file of the project's that imports these contracts of Lemma's, and returns its path. */
+export function importOwn(project: Project, file: string, contracts: readonly string[]): Promise<string> {
   const stub = `// SPDX-License-Identifier: MIT
 ${GENERATED_NOTICE}. Do not edit.
 pragma solidity ^${OLDEST_SOLC};
 
 // Hardhat compiles a package's contract only if the project imports it.
 // solhint-disable no-unused-import
-${imports.join("\n")}
-`;
-  await compileWith(project, await writeGenerated(project, "Gateway", stub));
-  return readOwn(project, { name: GATEWAY, role: { role: "gateway" }, args: [] });
+${contracts.map((name) => `import {${name}} from "hardhat-lemma/contracts/${name}.sol";\n`).join("")}`;
+  return writeGenerated(project, file, stub);
 }
 
 /** One of the contracts that Lemma ships, once it is compiled. */
@@ -96,9 +97,10 @@ export async function buildVerifierInMemory(
   }
 }
 
-function describeVerifier({ program, id, setup }: Key): Description {
+function describeVerifier(key: Key): Description {
+  const { program, id, setup } = key;
   const role = { role: "verifier", program, programId: id, seal: "groth16", setup } as const;
-  return { name: verifierName(program), role, args: [] };
+  return { name: verifierNameOf(key), role, args: [] };
 }
 
 /** Compiles the project, and returns the source name of one of its files. */

@@ -2,7 +2,7 @@
 
 import fs from "node:fs/promises";
 import path from "node:path";
-import { verifierName } from "../src/groth16/solidity/names";
+import { verifierNameOf } from "../src/groth16/solidity/names";
 import { GENERATED_NOTICE } from "../src/groth16/solidity/template";
 import type { Key } from "../src/receipt/key";
 import { splitKeyOf } from "../src/receipt/parts";
@@ -15,7 +15,7 @@ import { shownPath } from "./terminal/format";
 export async function sourceOf(key: Key): Promise<string> {
   const { generateVerifier } = await import("../src/groth16/solidity/generate");
   return generateVerifier({
-    contractName: verifierName(key.program),
+    contractName: verifierNameOf(key),
     programName: key.program,
     programId: key.id,
     verifyingKey: splitKeyOf(key) ?? key.verifyingKeys[0],
@@ -27,7 +27,7 @@ export async function sourceOf(key: Key): Promise<string> {
 
 /** Returns the file's path. */
 export async function writeVerifier(project: Project, key: Key): Promise<string> {
-  return writeGenerated(project, verifierName(key.program), await sourceOf(key));
+  return writeGenerated(project, verifierNameOf(key), await sourceOf(key));
 }
 
 /** Leaves an unchanged file alone, so that Hardhat's cache holds. Returns the file's path. */

@@ -1,4 +1,4 @@
-import { verifierName } from "../src/groth16/solidity/names";
+import { verifierNameOf } from "../src/groth16/solidity/names";
 import type { ProgramOptions, VerifierResult } from "./api";
 import { keyForSample, optionalInput } from "./keys";
 import type { Project } from "./project";
@@ -10,7 +10,7 @@ export async function perform(project: Project, options: ProgramOptions): Promis
   const target = await resolveTarget(project, options);
   const { key } = await keyForSample(project, target, await optionalInput(options));
   const { program, id } = key;
-  return { program, id, contract: verifierName(program), path: await writeVerifier(project, key) };
+  return { program, id, contract: verifierNameOf(key), path: await writeVerifier(project, key) };
 }
 
 export function describe({ program, id, contract, path }: VerifierResult): string[] {

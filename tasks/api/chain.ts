@@ -10,6 +10,8 @@ export interface ChainTasks {
   submit(options: SubmitOptions): Promise<SubmitResult>;
   /** Deploys the gateway and the program's verifier, and registers one with the other. Or stops it. */
   gateway(options: GatewayOptions): Promise<GatewayResult>;
+  /** Sends the reads of a Prover's groth16 receipt, for an application that calls the Verifier itself. `submit` does this too. */
+  prepare(options: PrepareOptions): Promise<PrepareResult>;
   /** As an operator: checks a Prover's run, and signs it. With enough signatures, it writes the receipt. */
   attest(options: AttestOptions): Promise<AttestResult>;
   /** Shows who signs attested seals on each network, or replaces them with those of the config. */
@@ -51,9 +53,7 @@ export interface DeployOptions extends ProgramOptions, RolloutOptions {
   allowOnePartyKey?: boolean;
   /** Publish the source on each network's block explorer, through hardhat-verify. */
   verify?: boolean;
-  /** For a Prover's constructor, in place of the config's: a JSON file, JSON text or the value itself. */
-  args?: string | object;
-  /** The same for its Verifier's. */
+  /** As `args`, for a Prover's Verifier. */
   verifierArgs?: string | object;
 }
 
@@ -125,7 +125,23 @@ export interface GatewayResult extends RolloutResult {
 export type SubmitOptions = CommonOptions & {
   /** Record the claims in the network's gateway. */
   save?: boolean;
+  maxHeaders?: PrepareOptions["maxHeaders"];
 } & ({ receipts: readonly (string | Receipt)[] } | { proof: string; key: string; public: string });
+
+export interface PrepareOptions extends CommonOptions {
+  receipt: string | Receipt;
+  /** The most headers to link on chain, to reach an old block. Default: 10,000. */
+  maxHeaders?: number;
+}
+
+export interface Preparation {
+  txHashes: Hex[];
+  gasUsed: number;
+}
+
+export interface PrepareResult extends Preparation {
+  network: string;
+}
 
 export interface SubmitResult {
   network: string;
@@ -147,6 +163,8 @@ export interface SubmittedTransaction {
   gateway?: Hex;
   /** The positions of the receipts that it carried. */
   receipts: number[];
+  /** The transactions before it, that had a Prover's reads checked. */
+  preparation?: Preparation;
   txHash: Hex;
   gasUsed: number;
 }

@@ -15,6 +15,8 @@ export interface ProgramOptions extends CommonOptions {
   program: string;
   /** The path of an input file, or the value itself. A Prover's arguments are a list, or an object by name. */
   input?: string | object;
+  /** For a Prover's constructor, in place of the config's: a JSON file, JSON text or the value itself. */
+  args?: string | object;
   /** The range of every input. Overrides the configured one. */
   range?: Range;
   /** The path of a file of sample inputs. Overrides the configured one. */

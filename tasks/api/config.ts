@@ -70,6 +70,12 @@ export interface ContractUserConfig extends PairUserConfig {
   models?: readonly string[];
   /** Seconds that a run may take, not counting the wait for chain data. Default: 60. */
   timeout?: number;
+  /** This and the next two are for the seal `groth16`. Default: `bn254`. */
+  curve?: CurveName;
+  /** The most rounds of a loop whose end is not known at setup. A run that needs more has no proof. */
+  maxLoops?: number;
+  /** The most items or bytes of each list, string or `bytes` among the arguments: one for all, or one for each by name. */
+  maxLengths?: number | Record<string, number>;
   /** What differs on a network, by its name. */
   networks?: Record<string, PairUserConfig>;
 }
@@ -99,4 +105,6 @@ export interface ChainUserConfig {
   /** The EVM of all its blocks. Default: each block's own. */
   hardfork?: string;
   rpc?: Partial<RpcLimits>;
+  /** For an OP Stack chain that Lemma does not know: the id of the chain that it settles on. */
+  l1?: number;
 }

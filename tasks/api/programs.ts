@@ -41,7 +41,10 @@ export interface InspectResult {
   weights?: "fixed" | "private";
   /** Present if this describes a stored key with private weights. */
   weightsCommitment?: Hex;
+  /** For a Prover, one for each source line: `name` is its place, and `operator` its text. */
   layers: readonly Layer[];
+  /** How many values of the chain a Prover's proof shows. Checking them is not in `verifyGas`. */
+  reads?: number;
   /** Absent, as is `keyBytes`, for a verifying key that was imported alone. */
   constraints?: number;
   /** Present if the circuit is split: the constraints of each part. They add up to `constraints`. */

@@ -63,7 +63,11 @@ export async function buildPair(project: Project, program: ContractProgram): Pro
   return { prover, function: wanted, verifier: { ...verifier, selector: toFunctionSelector(receiver) } };
 }
 
-/** Where the Prover goes. `contract` is absent if the user deploys it. */
+export function settingsOn({ settings }: ContractProgram, network: string): PairSettings {
+  return { ...settings, ...settings.networks.get(network) };
+}
+
+/** Where the Prover goes. Under groth16, `terms` is the id of its key. `contract` is absent if the user deploys it. */
 export function placeProver(
   { name, settings: { seal } }: ContractProgram,
   sources: Sources,
@@ -80,7 +84,7 @@ export function placeProver(
       };
   const selector = toFunctionSelector(sources.function);
   const call = { prover: (address ?? addressFor(contract!)).toLowerCase() as Hex, selector };
-  const id = programIdOf(terms, call);
+  const id = seal === "groth16" ? terms : programIdOf(terms, call);
   return {
     callable: { program: name, id, seal, call, function: sources.function, abi: prover.abi as Abi },
     contract: contract && {

@@ -12,8 +12,7 @@ import { explorerSteps } from "../explorer";
 import { planGateway } from "../gateway-plan";
 import type { Project } from "../project";
 import { chosenNetworks, rollOut } from "../rollout";
-import { readSeal, type KeylessSeal, planSeal } from "../sealed/seal-contract";
-import type { PairSettings } from "../settings/contract";
+import { readSeal, planSeal } from "../sealed/seal-contract";
 import { buildGateway } from "../verifier-build";
 import {
   buildPair,
@@ -22,8 +21,11 @@ import {
   jsonFrom,
   placeProver,
   placeVerifier,
+  settingsOn,
 } from "./build";
 import type { ContractProgram } from "./choice";
+import { codeOf } from "./circuit";
+import { keyMaker, planCodeCheck, planKeyedSeal } from "./groth16-deploy";
 import { servicesOf } from "./services";
 
 export interface PairPlan {
@@ -61,10 +63,6 @@ export async function deployPair(
   };
 }
 
-export function settingsOn({ settings }: ContractProgram, network: string): PairSettings {
-  return { ...settings, ...settings.networks.get(network) };
-}
-
 async function pairPlanner(
   project: Project,
   program: ContractProgram,
@@ -84,8 +82,10 @@ async function pairPlanner(
     }),
   };
   const sources = await buildPair(project, program);
-  const terms = termsOf(seal, await servicesOf(project, program));
-  const own = { gateway: await buildGateway(project), seal: await readSeal(project, seal as KeylessSeal) };
+  const services = await servicesOf(project, program);
+  const ownGateway = await buildGateway(project);
+  const ownSeal = seal === "groth16" ? undefined : await readSeal(project, seal);
+  const keyFor = keyMaker(project, program, sources);
   for (const each of [sources.prover, sources.verifier]) {
     if (each === undefined || !constructorReadsSender(each)) continue;
     project.reporter.note(
@@ -100,11 +100,16 @@ async function pairPlanner(
         `On ${quote(connection.network.name)}, ${program.name} has an \`address\`, so it has no use for \`args\`.`,
         "Leave one of them out.",
       );
+    const keyed = ownSeal ? undefined : await keyFor(connection, codeOf(program, sources, settings));
+    const terms = keyed?.key.id ?? termsOf(seal, services);
     const { callable, contract: prover } = placeProver(program, sources, terms, settings);
     const addresses = { prover: getAddress(callable.call.prover) };
     if (prover === undefined) await assertHasCode(connection, addresses.prover);
-    const gateway = await planGateway(connection, own.gateway, options.owner);
-    const judge = await planSeal(project, connection, own.seal, gateway.address);
+    const gateway = await planGateway(connection, ownGateway, options.owner);
+    const judge = keyed
+      ? await planKeyedSeal(project, connection, keyed, gateway, options)
+      : await planSeal(project, connection, ownSeal!, gateway.address);
+    const judges = "contracts" in judge ? judge.contracts : [judge.contract];
     const verifier =
       sources.verifier &&
       placeVerifier(program, sources.verifier, { ...addresses, gateway: gateway.address }, settings);
@@ -112,9 +117,10 @@ async function pairPlanner(
 
     const steps = [...gateway.steps, ...judge.steps];
     for (const contract of users) steps.push(await planDeployment(connection, contract, steps));
+    if (keyed) steps.push(planCodeCheck(connection, addresses.prover, keyed.key));
     // Last, so that all else is done where the owner is another account.
     steps.push(await planBinding(connection, gateway.address, callable, judge.address));
-    steps.push(...explorerSteps(project, connection, [gateway.contract, judge.contract, ...users], options));
+    steps.push(...explorerSteps(project, connection, [gateway.contract, ...judges, ...users], options));
     return {
       pair: {
         id: callable.id,
@@ -138,7 +144,7 @@ export async function planBinding(
   const { verifier = judge, stopped } = await bindingOf(connection, gateway, id);
   if (!stopped && verifier === judge && [undefined, id].includes(bound))
     return planCallRegistration(connection, gateway, call, id, judge);
-  const fault = stopped ? "has been stopped for good" : "is bound for ever to another seal or other models";
+  const fault = stopped ? "has been stopped for good" : "is bound for ever to another seal, key or model";
   throw new LemmaError(
     `On ${quote(connection.network.name)}, ${program} at ${call.prover} ${fault}.`,
     "Change the Prover's code or arguments, which gives it a new address.",

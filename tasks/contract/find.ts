@@ -8,6 +8,7 @@ import { allOf, currentOf, type DeploymentRecord, openRecords } from "../../src/
 import { provableFunctions } from "../../src/programs/contract/functions";
 import type { Services } from "../../src/programs/contract/host";
 import { programIdOf, termsOf } from "../../src/programs/contract/identity";
+import { KeyStore } from "../../src/receipt/key-store";
 import type { Hex } from "../../src/receipt/names";
 import type { SealName } from "../../src/receipt/receipt";
 import { PROOF_TYPE } from "../../src/receipt/sealed";
@@ -15,9 +16,9 @@ import { LemmaError, quote } from "../../src/support/errors";
 import type { Project } from "../project";
 import { contractAt } from "../settings/contract";
 import { compile } from "../verifier-build";
-import { buildPair, type Callable, placeProver } from "./build";
+import { buildPair, type Callable, placeProver, settingsOn } from "./build";
 import { configuredContract, type ContractProgram, nameForSource } from "./choice";
-import { deployPair, settingsOn } from "./deploy";
+import { deployPair } from "./deploy";
 import { servicesOf } from "./services";
 
 /** A Prover's function that a gateway has bound. */
@@ -36,15 +37,21 @@ export async function currentProver(
   services: Services,
 ): Promise<Bound> {
   const { name, recordsFolder } = connection.network;
-  const terms = termsOf(program.settings.seal, services);
+  const { seal } = program.settings;
+  const isCurrent = ({ id, call, ...recorded }: Callable): boolean =>
+    seal === "groth16" ? recorded.seal === seal : id === programIdOf(termsOf(seal, services), call);
   const find = async (): Promise<Bound | undefined> => {
     const settings = settingsOn(program, name);
-    const callable = settings.address
-      ? placeProver(program, await buildPair(project, program), terms, settings).callable
-      : await recordedProver(connection, program);
-    return callable && callable.id === programIdOf(terms, callable.call)
-      ? boundOf(connection, callable)
-      : undefined;
+    if (settings.address === undefined) {
+      const callable = await recordedProver(connection, program);
+      return callable && isCurrent(callable) ? boundOf(connection, callable) : undefined;
+    }
+    const sources = await buildPair(project, program);
+    for (const terms of await possibleTerms(project, program, services)) {
+      const bound = await boundOf(connection, placeProver(program, sources, terms, settings).callable);
+      if (bound !== undefined) return bound;
+    }
+    return undefined;
   };
   const found = await find();
   if (found !== undefined) return found;
@@ -133,17 +140,29 @@ export async function describedProvers(project: Project, name: string): Promise<
   };
   const found: Callable[] = [];
   for (const program of configured ? [configured] : await programsAtPaths(project, name)) {
-    const terms = termsOf(program.settings.seal, await servicesOf(project, program));
+    const terms = await possibleTerms(project, program, await servicesOf(project, program));
     const sources = await buildPair(project, program).catch(unknown);
     for (const network of sources ? ["", ...program.settings.networks.keys()] : []) {
       try {
-        found.push(placeProver(program, sources!, terms, settingsOn(program, network)).callable);
+        found.push(
+          ...terms.map((each) => placeProver(program, sources!, each, settingsOn(program, network)).callable),
+        );
       } catch (error) {
         unknown(error);
       }
     }
   }
   return found;
+}
+
+/** Under groth16, any of the program's keys. */
+export async function possibleTerms(
+  { config }: Project,
+  { name, settings }: ContractProgram,
+  services: Services,
+): Promise<Hex[]> {
+  if (settings.seal !== "groth16") return [termsOf(settings.seal, services)];
+  return (await new KeyStore(config.keys).list(name)).flatMap(({ id, call }) => (call ? id : []));
 }
 
 /** Those that get this name when they are given by path. It need not be their contract's. */

@@ -9,9 +9,9 @@ import { LemmaError, quote } from "../../src/support/errors";
 import type { DeployedPair, GatewayOptions, GatewayResult, RolloutResult } from "../api";
 import type { Project } from "../project";
 import { chosenNetworks, rollOut } from "../rollout";
-import { buildPair, type Callable } from "./build";
+import { buildPair, type Callable, settingsOn } from "./build";
 import type { ContractProgram } from "./choice";
-import { deployPair, settingsOn } from "./deploy";
+import { deployPair } from "./deploy";
 import { callableOf } from "./find";
 
 type Outcome = RolloutResult & { pairs?: Record<string, DeployedPair> };

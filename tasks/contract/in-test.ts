@@ -19,12 +19,13 @@ import { networkNamed } from "../networks";
 import type { Project } from "../project";
 import { assertLocal, planSeal, readSeal } from "../sealed/seal-contract";
 import { buildGateway } from "../verifier-build";
-import { buildPair, type Callable } from "./build";
+import { buildPair, type Callable, settingsOn } from "./build";
 import { configuredContract, contractNamed } from "./choice";
-import { deployPair, planBinding, settingsOn } from "./deploy";
+import { deployPair, planBinding } from "./deploy";
 import { boundOf, callableOf, describedProvers, programNamed } from "./find";
+import { prepareReads } from "./groth16-reads";
 import { prove } from "./prove";
-import { withRunner } from "./run";
+import { withRunner } from "./runner";
 
 interface Named {
   readonly name: string;
@@ -83,8 +84,9 @@ export async function proveHere(
     project,
     programNamed(project, callable.program),
     async (runner) => {
-      const receipt = await prove(runner, data, { context: parseContext(context), block });
+      const { receipt } = await prove(runner, data, { context: parseContext(context), block });
       await passBlock(runner.connection, BigInt(receipt.block.number), project.reporter);
+      await prepareReads(project, runner.connection, callable, receipt);
       return encodeClaim(receipt);
     },
     () => Promise.resolve(callable),

@@ -6,7 +6,7 @@ import { buildPair } from "./build";
 import type { ContractProgram } from "./choice";
 
 /** Of a transaction that has the gateway check a claim of a few words, and of each signature in it. */
-const GAS = { claim: 45_000, signature: 7_500 };
+const GAS = { claim: 44_000, signature: 8_000 };
 
 export async function inspectCall(project: Project, program: ContractProgram): Promise<InspectResult> {
   const { seal } = program.settings;

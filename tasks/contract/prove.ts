@@ -3,11 +3,10 @@
 import { operatorsAt } from "../../src/chain/operators";
 import { pinBlock } from "../../src/chain/settlement";
 import type { Task } from "../../src/programs/contract/bundle";
-import { outputsOf } from "../../src/programs/contract/functions";
 import { saveRequest } from "../../src/programs/contract/request";
 import { sealOf } from "../../src/receipt/attestation";
 import type { Hex } from "../../src/receipt/names";
-import { RECEIPT_VERSION, saveReceipt } from "../../src/receipt/receipt";
+import { saveReceipt } from "../../src/receipt/receipt";
 import { type Claim, digestOf, type SealedReceipt } from "../../src/receipt/sealed";
 import { LemmaError } from "../../src/support/errors";
 import type { ProveOptions, ProveResult } from "../api";
@@ -15,10 +14,11 @@ import type { Project } from "../project";
 import { assertLocal } from "../sealed/seal-contract";
 import { gatherSignatures } from "../sealed/signing";
 import { shownPath } from "../terminal/format";
-import { type Callable, jsonFrom } from "./build";
 import type { ContractProgram } from "./choice";
 import { assertRunning } from "./find";
-import { calldataOf, type Runner, withRunner } from "./run";
+import { proveRun, solveRun } from "./groth16-prove";
+import { receiptOf } from "./receipt";
+import { calldataOf, inputOf, type Runner, withRunner } from "./runner";
 
 export type Order = Pick<ProveOptions, "block" | "pin" | "out"> & { context: Hex };
 
@@ -27,9 +27,9 @@ export async function proveCall(
   program: ContractProgram,
   options: ProveOptions & Order,
 ): Promise<ProveResult> {
-  const { input = [], out } = options;
-  const json = await jsonFrom(input, "input");
-  const receipt = await withRunner(project, program, (runner) =>
+  const { out } = options;
+  const json = await inputOf(options);
+  const { receipt, constraints } = await withRunner(project, program, (runner) =>
     prove(runner, calldataOf(runner.prover, json), options),
   );
   if (out !== undefined) await saveReceipt(out, receipt);
@@ -37,36 +37,33 @@ export async function proveCall(
     program: receipt.program,
     id: receipt.id,
     outputs: receipt.outputs,
-    constraints: 0,
+    constraints,
     receipt,
     ...(out && { path: out }),
   };
 }
 
-export async function prove(runner: Runner, data: Hex, order: Order): Promise<SealedReceipt> {
+export async function prove(
+  runner: Runner,
+  data: Hex,
+  order: Order,
+): Promise<{ receipt: SealedReceipt; constraints: number }> {
   const { project, connection, prover } = runner;
   assertRunning(connection, prover);
   if (prover.seal === "dev") assertLocal(connection.chainId);
+  const pin = async ({ block }: Claim): Promise<void> => {
+    if (order.pin) await pinBlock(connection, prover.gateway, BigInt(block.number), project.reporter);
+  };
+  if (prover.seal === "groth16") {
+    const solved = await solveRun(runner, data, order.context, order.block);
+    await pin(solved.claim);
+    return { receipt: await proveRun(runner, solved), constraints: solved.key.constraints! };
+  }
   const task = await runner.prepare(data, order.block);
   const claim = await runner.check(task, order.context);
-  if (order.pin) await pinBlock(connection, prover.gateway, task.anchor.number, project.reporter);
-  return receiptOf(
-    prover,
-    claim,
-    prover.seal === "dev" ? digestOf(claim) : await attested(runner, task, claim, order),
-  );
-}
-
-export function receiptOf(prover: Callable, { id, ...claim }: Claim, proof: Hex): SealedReceipt {
-  const outputs = outputsOf(prover.function, claim.encoded);
-  return {
-    version: RECEIPT_VERSION,
-    program: prover.program,
-    id,
-    outputs,
-    ...claim,
-    seal: { type: prover.seal, proof },
-  };
+  await pin(claim);
+  const seal = prover.seal === "dev" ? digestOf(claim) : await attested(runner, task, claim, order);
+  return { receipt: receiptOf(prover, claim, seal), constraints: 0 };
 }
 
 async function attested(

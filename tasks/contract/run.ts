@@ -1,95 +1,28 @@
-// One checked run of a Prover's function.
-
-import { concat, encodeAbiParameters } from "viem";
-import { type Connection, withConnection } from "../../src/chain/connection";
-import { anchorOf, type Chains } from "../../src/chain/data/chains";
-import { argumentsFrom } from "../../src/programs/contract/arguments";
-import { runBundle, type Task } from "../../src/programs/contract/bundle";
-import type { Environment } from "../../src/programs/contract/evm/machine";
 import { outputsOf } from "../../src/programs/contract/functions";
-import type { Services } from "../../src/programs/contract/host";
-import { checkCalldata } from "../../src/programs/contract/limits";
-import { gather } from "../../src/programs/contract/preflight";
-import type { Hex } from "../../src/receipt/names";
-import { type Claim, valuesIn } from "../../src/receipt/sealed";
-import type { BlockChoice, RunOptions, RunResult } from "../api";
-import { networkNamed } from "../networks";
+import { parseContext } from "../../src/receipt/context";
+import { assertSatisfied } from "../../src/receipt/execution";
+import type { RunOptions, RunResult } from "../api";
 import type { Project } from "../project";
-import { blockOf, chainsOf } from "../sealed/view";
-import { type Callable, jsonFrom } from "./build";
 import type { ContractProgram } from "./choice";
-import { type Bound, currentProver } from "./find";
-import { servicesOf } from "./services";
-
-/** A Prover on the current network, and what its runs may use. */
-export class Runner {
-  readonly #chains: Chains;
-  readonly #environment: Environment;
-
-  constructor(
-    readonly project: Project,
-    readonly connection: Connection,
-    readonly prover: Bound,
-    limits: Pick<Environment, "services" | "timeoutSeconds">,
-  ) {
-    this.#chains = chainsOf(project, connection);
-    this.#environment = { ...limits, rulesAt: (block) => this.#chains.rulesAt(block) };
-  }
-
-  /** The preflight. */
-  async prepare(data: Hex, block?: BlockChoice): Promise<Task> {
-    checkCalldata(data);
-    const settlement = await blockOf(this.#chains, this.connection.chainId, block);
-    const call = { prover: this.prover.call.prover, data };
-    return {
-      call,
-      anchor: anchorOf(settlement),
-      bundle: await gather(call, settlement, this.#chains, this.#environment),
-    };
-  }
-
-  /** The run that counts. */
-  async check(task: Task, context: Hex): Promise<Claim> {
-    const { id, call, abi } = this.prover;
-    const { returned } = await runBundle(task, this.#chains, this.#environment, abi);
-    return {
-      id,
-      context,
-      call,
-      block: { ...task.anchor, number: Number(task.anchor.number) },
-      encoded: valuesIn(returned),
-    };
-  }
-}
-
-export async function withRunner<Result>(
-  project: Project,
-  program: ContractProgram,
-  work: (runner: Runner) => Promise<Result>,
-  find = (connection: Connection, services: Services): Promise<Bound> =>
-    currentProver(project, connection, program, services),
-): Promise<Result> {
-  const services = await servicesOf(project, program);
-  const limits = { services, timeoutSeconds: program.settings.timeout };
-  return withConnection(networkNamed(project, project.hre.network.name), async (connection) =>
-    work(new Runner(project, connection, await find(connection, services), limits)),
-  );
-}
+import { solveRun } from "./groth16-prove";
+import { calldataOf, inputOf, withRunner } from "./runner";
 
 export async function runCall(
   project: Project,
   program: ContractProgram,
   options: RunOptions,
 ): Promise<RunResult> {
-  const json = await jsonFrom(options.input ?? [], "input");
+  const json = await inputOf(options);
   return withRunner(project, program, async (runner) => {
     const { prover } = runner;
-    const task = await runner.prepare(calldataOf(prover, json), options.block);
-    const { encoded } = await runner.check(task, "0x");
-    return { program: program.name, id: prover.id, outputs: outputsOf(prover.function, encoded) };
+    const [data, context] = [calldataOf(prover, json), parseContext()];
+    const solved =
+      prover.seal === "groth16" ? await solveRun(runner, data, context, options.block) : undefined;
+    const { encoded } =
+      solved?.claim ?? (await runner.check(await runner.prepare(data, options.block), context));
+    const result = { program: program.name, id: prover.id, outputs: outputsOf(prover.function, encoded) };
+    if (solved === undefined || !options.check) return result;
+    assertSatisfied(solved.assignment);
+    return { ...result, constraints: solved.key.constraints };
   });
-}
-
-export function calldataOf({ call, function: { inputs } }: Callable, json: unknown): Hex {
-  return concat([call.selector, encodeAbiParameters(inputs, argumentsFrom(inputs, json, "The input"))]);
 }

@@ -2,7 +2,7 @@ import type { Services } from "../../src/programs/contract/host";
 import { type Model, modelOf } from "../../src/programs/contract/models";
 import { keyForRun } from "../keys";
 import type { Project } from "../project";
-import { resolveTarget } from "../target";
+import { resolveFiles } from "../file-target";
 import type { ContractProgram } from "./choice";
 
 /** A model's key is made if it has none: the key's circuit is what the Prover runs. */
@@ -11,7 +11,7 @@ export async function servicesOf(project: Project, { settings }: ContractProgram
   for (const program of settings.models)
     models.set(
       program,
-      modelOf(await keyForRun(project, await resolveTarget(project, { program }), undefined)),
+      modelOf(await keyForRun(project, await resolveFiles(project, { program }), undefined)),
     );
   return { models };
 }

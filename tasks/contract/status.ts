@@ -1,20 +1,21 @@
 // What `status` checks of a Prover, its Verifier and their operators, beyond their code being there.
 
-import { isAddressEqual, toFunctionSelector, zeroAddress } from "viem";
+import { concat, type Hex, isAddressEqual, toFunctionSelector, zeroAddress } from "viem";
 import type { Connection } from "../../src/chain/connection";
 import { addressFor, isSameBuild } from "../../src/chain/deploy";
 import { findGateway } from "../../src/chain/gateway";
 import { isSameSet, operatorsAt } from "../../src/chain/operators";
 import type { DeploymentRecord } from "../../src/chain/records";
-import { programIdOf, termsOf } from "../../src/programs/contract/identity";
+import { programIdOf } from "../../src/programs/contract/identity";
 import type { StatusEntry } from "../api";
+import { findKey } from "../keys";
 import type { Project } from "../project";
 import { statedOperators } from "../sealed/seal-contract";
 import type { Built } from "../verifier-build";
-import { buildPair, type Callable, placeProver, placeVerifier } from "./build";
+import { buildPair, type Callable, placeProver, placeVerifier, settingsOn } from "./build";
 import { configuredContract } from "./choice";
-import { settingsOn } from "./deploy";
-import { boundOf, callableOf } from "./find";
+import { circuitOn } from "./circuit";
+import { boundOf, callableOf, possibleTerms } from "./find";
 import { servicesOf } from "./services";
 
 type Finding = Pick<StatusEntry, "state" | "detail">;
@@ -43,7 +44,14 @@ export async function checkPart(
   if (callable ? settings.address !== undefined : program.settings.verifier === undefined)
     return { state: "ok" };
   const sources = await buildPair(project, program);
-  const terms = termsOf(program.settings.seal, await servicesOf(project, program));
+  const terms = await possibleTerms(project, program, await servicesOf(project, program));
+  // What the config would make of the recorded code today.
+  const idNow = async (call: Callable["call"]): Promise<Hex | undefined> => {
+    if (program.settings.seal !== "groth16") return programIdOf(terms[0], call);
+    const creationCode = concat([bytecode, lemma.encodedArgs]);
+    return (await findKey(project, await circuitOn(project, connection, program, sources, { creationCode })))
+      ?.id;
+  };
   // Arguments that only a flag gave are not known here.
   const hasArguments = (stated: unknown, place: () => Built): boolean =>
     stated === undefined || addressFor({ ...place(), bytecode }) === address;
@@ -51,8 +59,8 @@ export async function checkPart(
     const selector = toFunctionSelector(sources.function);
     const isCurrent =
       isSameBuild(sources.prover.bytecode, bytecode) &&
-      programIdOf(terms, { ...callable.call, selector }) === callable.id &&
-      hasArguments(settings.args, () => placeProver(program, sources, terms, settings).contract!);
+      (await idNow({ ...callable.call, selector })) === callable.id &&
+      hasArguments(settings.args, () => placeProver(program, sources, lemma.salt!, settings).contract!);
     if (isCurrent) return { state: "ok" };
   } else if (lemma.role === "consumer") {
     const gateway = (await findGateway(connection))?.address ?? zeroAddress;
@@ -62,8 +70,13 @@ export async function checkPart(
       isAddressEqual(given.prover, lemma.prover) &&
       hasArguments(settings.verifierArgs, () => placeVerifier(program, sources.verifier!, given, settings));
     // A Prover that the user deployed has no record to be checked by.
-    const own = settings.address && placeProver(program, sources, terms, settings).callable;
-    if (isCurrent) return (own && (await checkBinding(connection, own))) ?? { state: "ok" };
+    const own = settings.address
+      ? terms.map((each) => placeProver(program, sources, each, settings).callable)
+      : [];
+    const findings = await Promise.all(own.map((each) => checkBinding(connection, each)));
+    const isFine = own.length === 0 || findings.includes(undefined);
+    if (isCurrent)
+      return isFine ? { state: "ok" } : (findings.find((each) => each!.state === "stopped") ?? findings[0]!);
   }
   return {
     state: "outdated",

@@ -5,17 +5,19 @@ import { GATEWAY_ABI } from "../../src/chain/abi";
 import { type Connection, senderOf } from "../../src/chain/connection";
 import { holds } from "../../src/chain/deploy";
 import { allOf, type DeploymentRecord, openRecords } from "../../src/chain/records";
-import { simulate } from "../../src/chain/reverts";
+import { type Call, NOT_PREPARED, simulate } from "../../src/chain/reverts";
 import { passBlock } from "../../src/chain/settlement";
 import type { Hex } from "../../src/receipt/names";
 import { InvalidReceiptError } from "../../src/receipt/outputs";
 import type { Receipt } from "../../src/receipt/receipt";
 import { asSealed, encodeClaim } from "../../src/receipt/sealed";
 import { LemmaError, quote } from "../../src/support/errors";
+import type { Preparation } from "../api";
 import type { Parcel } from "../parcel";
 import type { Project } from "../project";
 import { configuredContract } from "./choice";
 import { type Bound, boundOf, knownProver } from "./find";
+import { checkProof, checkReads, isPrepared, prepareReads } from "./groth16-reads";
 import { assertIsOf } from "./verify";
 
 /** Throws an InvalidReceiptError unless the transaction would succeed. */
@@ -23,7 +25,7 @@ export async function parcelOfCall(
   project: Project,
   connection: Connection,
   given: Receipt,
-  position: number,
+  { position, maxHeaders, toGateway }: { position: number; maxHeaders?: number; toGateway?: boolean },
 ): Promise<Parcel> {
   const receipt = asSealed(given);
   const { program, id, call, block } = receipt;
@@ -48,20 +50,40 @@ export async function parcelOfCall(
     }),
   };
   const configured = configuredContract(project, program);
-  const hasNone = configured !== undefined && configured.settings.verifier === undefined;
+  const hasNone = toGateway || (configured !== undefined && configured.settings.verifier === undefined);
   const verifier = hasNone ? undefined : await verifierOf(connection, records, prover);
   const transaction = verifier ? { to: verifier.address, data: concat([verifier.selector, claim]) } : check;
   await passBlock(connection, BigInt(block.number), project.reporter);
-  const outcome = await simulate(connection, transaction, {
-    from: await senderOf(connection),
-    errors: verifier?.abi,
-  });
-  if ("refusal" in outcome)
+  const assertAccepted = async (tried: Call, excused?: string): Promise<void> => {
+    const outcome = await simulate(connection, tried, {
+      from: await senderOf(connection),
+      errors: verifier?.abi,
+    });
+    if (!("refusal" in outcome) || outcome.refusal === excused) return;
     throw new InvalidReceiptError(
-      `the ${verifier ? "Verifier" : "gateway"} at ${transaction.to} refuses it: ${outcome.refusal}`,
+      `the ${tried === check ? "gateway" : "Verifier"} at ${tried.to} refuses it: ${outcome.refusal}`,
     );
+  };
   const summary = { program, id, seal: prover.seal, verifier: transaction.to, gateway, receipts: [position] };
-  return { ...transaction, summary, claimIds: [] };
+  const parcel = { ...transaction, summary, claimIds: [] };
+  if (await isPrepared(connection, prover, receipt)) {
+    await assertAccepted(transaction);
+    return parcel;
+  }
+
+  // Reads cost gas, so all that can be checked without them is checked first.
+  await checkProof(project, receipt);
+  await assertAccepted(check, NOT_PREPARED);
+  await checkReads(project, connection, receipt);
+  const prepare = async (): Promise<Preparation> => {
+    const sent = await prepareReads(project, connection, prover, receipt, maxHeaders);
+    await assertAccepted(transaction);
+    return {
+      txHashes: sent.map((each) => each.transactionHash),
+      gasUsed: sent.reduce((total, each) => total + Number(each.gasUsed), 0),
+    };
+  };
+  return { ...parcel, prepare };
 }
 
 async function verifierOf(

@@ -1,15 +1,16 @@
-// Checks a Prover's receipt without a chain, which alone can say whether its block is canonical.
+// Checks a Prover's receipt. Only one that shows reads needs a chain, which alone can say whether its block is canonical.
 
 import { isDeepStrictEqual } from "node:util";
 import { HARDHAT_NETWORK_NAME } from "hardhat/plugins";
 import { isLocalChain } from "../../src/chain/chains";
-import { connect } from "../../src/chain/connection";
+import { connect, withConnection } from "../../src/chain/connection";
 import type { OperatorSet } from "../../src/chain/operators";
 import { allOf, type DeploymentRecord, memoryRecords, recordsOnChain } from "../../src/chain/records";
 import { outputsOf } from "../../src/programs/contract/functions";
 import { faultOfSeal } from "../../src/receipt/attestation";
 import type { Hex } from "../../src/receipt/names";
 import { InvalidReceiptError } from "../../src/receipt/outputs";
+import { isOneParty } from "../../src/receipt/provenance";
 import type { Receipt } from "../../src/receipt/receipt";
 import { asSealed, digestOf, type SealedReceipt } from "../../src/receipt/sealed";
 import { LemmaError, quote } from "../../src/support/errors";
@@ -17,8 +18,10 @@ import type { VerifyResult } from "../api";
 import { networkNamed } from "../networks";
 import type { Project } from "../project";
 import { statedOperators, wantedOperators } from "../sealed/seal-contract";
+import { networkOf } from "../sealed/view";
 import type { Callable } from "./build";
 import { knownProver } from "./find";
+import { checkProof, checkReads } from "./groth16-reads";
 
 export async function verifyCall(
   project: Project,
@@ -36,6 +39,19 @@ export async function verifyCall(
     const records = [...(await recordsOnChain(project.config.deployments, block.chainId)), ...inProcess];
     const prover = await knownProver(project, records, receipt);
     assertIsOf(prover, receipt);
+    const shown = { valid: true, seal: prover.seal, program, id, outputs, context, call, block };
+    if (prover.seal === "groth16") {
+      const key = await checkProof(project, receipt);
+      if (receipt.reads?.some((read) => read !== null)) {
+        const isHere = inProcess.length > 0 || project.hre.hardhatArguments.network !== undefined;
+        const network = networkNamed(
+          project,
+          isHere ? project.hre.network.name : networkOf(project, block.chainId),
+        );
+        await withConnection(network, (connection) => checkReads(project, connection, receipt));
+      }
+      return { ...shown, setup: key.setup, oneParty: isOneParty(key) };
+    }
     const fault = await (prover.seal === "dev"
       ? faultOfDevSeal(receipt)
       : faultOfSeal(receipt, receipt.seal.proof, await trustedOperators(project, block.chainId, records)));
@@ -45,7 +61,7 @@ export async function verifyCall(
       project.reporter.note(
         `Warning: chain ${block.chainId} is a local one, where anyone can make this seal.`,
       );
-    return { valid: true, seal: prover.seal, forgeable, program, id, outputs, context, call, block };
+    return { ...shown, forgeable };
   } catch (error) {
     if (error instanceof InvalidReceiptError)
       return { valid: false, seal: given.seal.type, reason: error.reason };

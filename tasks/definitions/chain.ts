@@ -16,7 +16,8 @@ interface Arguments extends ProgramArguments {
   key?: string;
   public?: string;
   port?: string;
-  args?: string;
+  maxHeaders?: string;
+  receipt: string;
   verifierArgs?: string;
   requests: string[];
   out: string;
@@ -29,10 +30,9 @@ function networksOf({ networks }: Arguments): string[] | undefined {
 
 function deployOptions(args: Arguments): DeployOptions {
   const { dryRun, verify, allowOnePartyKey, verifierArgs } = args;
-  const constructors = { args: args.args, verifierArgs };
   return {
     ...programOptions(args),
-    ...constructors,
+    verifierArgs,
     networks: networksOf(args),
     dryRun,
     verify,
@@ -43,15 +43,21 @@ function deployOptions(args: Arguments): DeployOptions {
 function deploying(task: ConfigurableTaskDefinition): ConfigurableTaskDefinition {
   return withProgram(task, SAMPLE)
     .addOptionalParam("networks", "Networks to deploy to, as a,b (default: the current network)")
-    .addOptionalParam("args", "For a Prover's constructor, in place of the config's: JSON, or its file")
-    .addOptionalParam("verifierArgs", "The same for its Verifier's constructor")
+    .addOptionalParam("verifierArgs", "As --args, for a Prover's Verifier")
     .addFlag("dryRun", "Check each network and show the costs, but send nothing")
     .addFlag("verify", "Publish the source on each network's block explorer, through hardhat-verify")
     .addFlag("allowOnePartyKey", "Deploy a key that one party may forge with to a chain that may hold value");
 }
 
-function submitOptions({ receipts, save, key, public: signals }: Arguments): SubmitOptions {
-  if (key === undefined && signals === undefined) return { receipts, save };
+const MAX_HEADERS = "The most headers to link on chain, to reach an old block (default: 10000)";
+
+function maxHeadersOf({ maxHeaders }: Arguments): number | undefined {
+  return maxHeaders === undefined ? undefined : Number(maxHeaders.trim() || NaN);
+}
+
+function submitOptions(args: Arguments): SubmitOptions {
+  const { receipts, save, key, public: signals } = args;
+  if (key === undefined && signals === undefined) return { receipts, save, maxHeaders: maxHeadersOf(args) };
   if (key !== undefined && signals !== undefined && receipts.length === 1) {
     return { proof: receipts[0], key, public: signals, save };
   }
@@ -81,8 +87,16 @@ define("submit", "Have receipts checked on chain", submitOptions)
     "The receipts' files, or with --key and --public another tool's proof",
   )
   .addFlag("save", "Record the claims in the network's gateway")
+  .addOptionalParam("maxHeaders", MAX_HEADERS)
   .addOptionalParam("key", "The verifying key of another tool's proof")
   .addOptionalParam("public", "The public signals of another tool's proof");
+
+define("prepare", "Have the reads of a Prover's groth16 receipt checked on chain", (args: Arguments) => ({
+  receipt: args.receipt,
+  maxHeaders: maxHeadersOf(args),
+}))
+  .addPositionalParam("receipt", "The receipt's file")
+  .addOptionalParam("maxHeaders", MAX_HEADERS);
 
 define("attest", "As an operator, check a Prover's run and sign it", ({ requests, out }: Arguments) => ({
   requests,

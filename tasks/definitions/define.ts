@@ -16,6 +16,7 @@ export interface ProgramArguments {
   tolerance?: string;
   maxConstraints?: string;
   wasm?: string;
+  args?: string;
 }
 
 export const SAMPLE = "A sample input, which stands in for a range that is not stated";
@@ -49,7 +50,8 @@ export function withProgram(task: ConfigurableTaskDefinition, input?: string): C
     .addOptionalParam("calibration", "A file of sample inputs, to choose ranges and scales on")
     .addOptionalParam("tolerance", "The error allowed, as a share of the largest output (default: 0.01)")
     .addOptionalParam("maxConstraints", "Split a larger circuit into parts of this size (default: 2097152)")
-    .addOptionalParam("wasm", "circom's witness program, for a .zkey");
+    .addOptionalParam("wasm", "circom's witness program, for a .zkey")
+    .addOptionalParam("args", "For a Prover's constructor, in place of the config's: JSON, or its file");
 }
 
 export function programOptions(args: ProgramArguments): ProgramOptions & { input: string } {
@@ -60,6 +62,7 @@ export function programOptions(args: ProgramArguments): ProgramOptions & { input
     range: range === undefined ? undefined : parseRange(range),
     calibration,
     wasm,
+    args: args.args,
     tolerance: tolerance === undefined ? undefined : Number(tolerance),
     maxConstraints: maxConstraints === undefined ? undefined : Number(maxConstraints),
   };

@@ -36,10 +36,10 @@ export function scaffold(destination: Destination, name = DEFAULT_TEMPLATE): Ini
   const declared = declaredPackages(root);
   const config = destination.configFile ?? CONFIG_FILES.find((file) => fs.existsSync(path.join(root, file)));
   const home = `${PROGRAMS}/${name}`;
-  const entry = entryOf(template, home);
+  const entries = entriesOf(template, home);
 
   const files = templateFiles(template, destination);
-  if (config === undefined) files.set(CONFIG_FILES[0], fresh.configFile(entry));
+  if (config === undefined) files.set(CONFIG_FILES[0], fresh.configFile(entries));
   // A project's own version of one of these is as good.
   const defaults = {
     "package.json": fresh.PACKAGE_JSON,
@@ -66,7 +66,7 @@ export function scaffold(destination: Destination, name = DEFAULT_TEMPLATE): Ini
     created,
     kept,
     edits: [
-      ...(config === undefined ? [] : configEdits(destination, config, name, entry)),
+      ...(config === undefined ? [] : configEdits(destination, config, name, entries)),
       ...ignoreEdits(root),
     ],
     ...(packages.length > 0 && {
@@ -95,11 +95,12 @@ export function describe({ template, created, kept, edits, install, next }: Init
   ].slice(1);
 }
 
-function entryOf({ name, program }: Template, home: string): string | undefined {
-  if (program === undefined) return undefined;
-  const [[kind, source]] = Object.entries(program);
-  const placed = kind === "contract" ? program : { ...program, [kind]: `${home}/${source as string}` };
-  return `${/^\w+$/.test(name) ? name : JSON.stringify(name)}: ${fresh.literal(placed)}`;
+function entriesOf({ name, program, others }: Template, home: string): string[] {
+  return Object.entries({ ...(program && { [name]: program }), ...others }).map(([each, settings]) => {
+    const [[kind, source]] = Object.entries(settings);
+    const placed = kind === "contract" ? settings : { ...settings, [kind]: `${home}/${source as string}` };
+    return `${/^\w+$/.test(each) ? each : JSON.stringify(each)}: ${fresh.literal(placed)}`;
+  });
 }
 
 /** By their paths in the project. */
@@ -129,7 +130,7 @@ function configEdits(
   { root, programs }: Destination,
   file: string,
   name: string,
-  entry: string | undefined,
+  entries: readonly string[],
 ): InitResult["edits"] {
   const text = contentOf(root, file).toString();
   const isTypeScript = file.endsWith("ts");
@@ -137,12 +138,12 @@ function configEdits(
   const plugins = [fresh.TOOLBOX, ...(programs ? [] : ["hardhat-lemma"])]
     .filter((plugin) => !new RegExp(`["']${plugin}["']`).test(text))
     .map((plugin) => (isTypeScript ? `import "${plugin}";` : `require("${plugin}");`));
-  const isConfigured = entry === undefined || (programs?.includes(name) ?? text.includes(entry));
+  const isConfigured = entries.length === 0 || (programs?.includes(name) ?? text.includes(entries[0]));
   return [
     { instruction: "add at the top", lines: plugins },
     {
       instruction: "add to the exported config, whose solidity must be 0.8.24 or later",
-      lines: isConfigured ? [] : [`lemma: { programs: { ${entry} } },`],
+      lines: isConfigured ? [] : [`lemma: { programs: { ${entries.join(", ")} } },`],
     },
     {
       instruction: "change the file's name, so that Hardhat runs the template's TypeScript",

@@ -51,7 +51,7 @@ export const TSCONFIG = `{
 }
 `;
 
-export function configFile(programEntry: string | undefined): string {
+export function configFile(programs: readonly string[]): string {
   return `import "${TOOLBOX}";
 import "hardhat-lemma";
 // Compiles with npm's solc package if it has the version below, so that nothing is downloaded.
@@ -61,7 +61,7 @@ import type { HardhatUserConfig } from "hardhat/config";
 const config: HardhatUserConfig = {
   solidity: "${SOLC_VERSION}",
   lemma: {
-    programs: {${programEntry === undefined ? "" : `\n      ${programEntry},\n    `}},
+    programs: {${programs.map((entry) => `\n      ${entry},`).join("")}${programs.length > 0 ? "\n    " : ""}},
   },
   // The first test to prove also makes the key.
   mocha: { timeout: 600_000 },

@@ -17,6 +17,8 @@ export interface Template {
   readonly name: string;
   /** Its entry in `lemma.programs`, if it has one. The first setting is its source file, or its contract. */
   readonly program?: Readonly<Record<string, unknown>>;
+  /** Further entries, by name. */
+  readonly others?: Readonly<Record<string, Readonly<Record<string, unknown>>>>;
   /** The file of a sample input for that program. */
   readonly input?: string;
   /** Commands to try, in place of proving and submitting that input. */

@@ -43,7 +43,7 @@ export async function blockOf(
   return { chainId, header: await (await chains.node(chainId)).header(tag ?? BigInt(choice)) };
 }
 
-function networkOf({ hre, config }: Project, chainId: number): string {
+export function networkOf({ hre, config }: Project, chainId: number): string {
   const networks = Object.entries(hre.config.networks);
   const name =
     config.chains.get(chainId)?.network ??

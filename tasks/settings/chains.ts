@@ -2,7 +2,7 @@ import type { RpcLimits } from "../../src/chain/data/rpc-limits";
 import type { ChainSettings } from "../../src/chain/data/rules";
 import type { OperatorSet } from "../../src/chain/operators";
 import { quote } from "../../src/support/errors";
-import { addressAt, invalid, listAt, objectAt, optional, textAt } from "./values";
+import { addressAt, countAt, invalid, listAt, objectAt, optional, textAt } from "./values";
 
 /** Those of contracts/AttestedSeal.sol. */
 const [MAX_THRESHOLD, MAX_OPERATORS] = [8, 64];
@@ -24,6 +24,7 @@ export interface ChainsConfig {
 /** The hard fork, the finality and the limits are checked where they are used. */
 export interface ChainConfig extends ChainSettings {
   readonly network?: string;
+  readonly l1?: number;
   readonly operators?: OperatorSet;
   readonly rpc?: Partial<RpcLimits>;
 }
@@ -42,10 +43,11 @@ export function chainsAt({ operators, chains = {} }: Record<string, unknown>): C
 }
 
 function chainAt(key: string, value: unknown): ChainConfig {
-  const given = objectAt(key, value, ["network", "operators", "finality", "hardfork", "rpc"]);
+  const given = objectAt(key, value, ["network", "operators", "finality", "hardfork", "rpc", "l1"]);
   return {
     network: optional(given.network, (each) => textAt(`${key}.network`, each, "the name of a network")),
     operators: optional(given.operators, (each) => operatorsAt(`${key}.operators`, each)),
+    l1: optional(given.l1, (each) => countAt(`${key}.l1`, each, Number.MAX_SAFE_INTEGER)),
     finality: given.finality as ChainSettings["finality"],
     hardfork: optional(given.hardfork, (each) => textAt(`${key}.hardfork`, each, "the name of a hard fork")),
     rpc: optional(given.rpc, (each) => objectAt(`${key}.rpc`, each, RPC_LIMITS)),

@@ -1,9 +1,22 @@
+import type { CurveName } from "../../src/circuit/field";
 import { DEFAULT_TIMEOUT_SECONDS } from "../../src/programs/contract/limits";
 import type { Hex } from "../../src/receipt/names";
-import type { SealName } from "../../src/receipt/receipt";
+import { SEAL_NAMES, type SealName } from "../../src/receipt/receipt";
 import { quote } from "../../src/support/errors";
 import { suggest } from "../suggest";
-import { addressAt, choiceAt, invalid, listAt, objectAt, optional, textAt } from "./values";
+import {
+  addressAt,
+  choiceAt,
+  countAt,
+  curveAt,
+  DEFAULT_CURVE,
+  invalid,
+  isObject,
+  listAt,
+  objectAt,
+  optional,
+  textAt,
+} from "./values";
 
 const PAIR_SETTINGS = ["args", "verifierArgs", "address"];
 const SETTINGS = [
@@ -16,7 +29,8 @@ const SETTINGS = [
   "timeout",
   "networks",
 ];
-const SEALS: readonly SealName[] = ["attested", "dev"];
+const CIRCUIT_SETTINGS = ["curve", "maxLoops", "maxLengths"];
+const [MOST_LOOPS, MOST_LENGTH] = [2 ** 12, 2 ** 16];
 
 /** What may differ between networks. Arguments are checked once there is an ABI. */
 export interface PairSettings {
@@ -34,11 +48,15 @@ export interface ContractSettings extends PairSettings {
   readonly verifierFunction?: string;
   readonly models: readonly string[];
   readonly timeout: number;
+  /** These three count only under the groth16 seal. */
+  readonly curve: CurveName;
+  readonly maxLoops?: number;
+  readonly maxLengths?: number | Readonly<Record<string, number>>;
   readonly networks: ReadonlyMap<string, PairSettings>;
 }
 
 export function contractAt(key: string, value: unknown): ContractSettings {
-  const given = objectAt(key, value, [...SETTINGS, ...PAIR_SETTINGS]);
+  const given = objectAt(key, value, [...SETTINGS, ...PAIR_SETTINGS, ...CIRCUIT_SETTINGS]);
   const name = (setting: string, what: string): string | undefined =>
     optional(given[setting], (each) => textAt(`${key}.${setting}`, each, what));
   const { seal = "attested", models = [], timeout = DEFAULT_TIMEOUT_SECONDS, networks = {} } = given;
@@ -56,13 +74,16 @@ export function contractAt(key: string, value: unknown): ContractSettings {
   return {
     contract: textAt(`${key}.contract`, given.contract, "the name of a Prover contract"),
     function: name("function", "the name of one of its functions"),
-    seal: choiceAt(`${key}.seal`, seal, SEALS),
+    seal: choiceAt(`${key}.seal`, seal, SEAL_NAMES),
     verifier: name("verifier", "the name of a Verifier contract"),
     verifierFunction: name("verifierFunction", "the name of one of the Verifier's functions"),
     models: listAt(`${key}.models`, models).map((each) =>
       textAt(`${key}.models`, each, "the names of programs"),
     ),
     timeout,
+    curve: curveAt(`${key}.curve`, given.curve ?? DEFAULT_CURVE),
+    maxLoops: optional(given.maxLoops, (each) => countAt(`${key}.maxLoops`, each, MOST_LOOPS)),
+    maxLengths: optional(given.maxLengths, (each) => lengthsAt(`${key}.maxLengths`, each)),
     ...pair(key, given),
     networks: new Map(
       Object.entries(objectAt(`${key}.networks`, networks)).map(([network, each]) => {
@@ -94,4 +115,11 @@ function pairAt(key: string, { args, verifierArgs, address }: Record<string, unk
     ...(verifierArgs !== undefined && { verifierArgs }),
     ...(address !== undefined && { address: addressAt(`${key}.address`, address) }),
   };
+}
+
+function lengthsAt(key: string, value: unknown): ContractSettings["maxLengths"] {
+  if (!isObject(value)) return countAt(key, value, MOST_LENGTH);
+  return Object.fromEntries(
+    Object.entries(value).map(([name, each]) => [name, countAt(`${key}[${quote(name)}]`, each, MOST_LENGTH)]),
+  );
 }

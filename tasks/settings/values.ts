@@ -19,6 +19,11 @@ export function textAt(key: string, value: unknown, what: string): string {
   throw invalid(key, "is not a name", `Give ${what}.`);
 }
 
+export function countAt(key: string, value: unknown, most: number): number {
+  if (Number.isInteger(value) && Number(value) >= 1 && Number(value) <= most) return value as number;
+  throw invalid(key, "is not a whole number in range", `Give one from 1 to ${most}.`);
+}
+
 export function listAt(key: string, value: unknown): unknown[] {
   if (Array.isArray(value)) return Array.from(value);
   throw invalid(key, "is not a list", "Write it as [ … ].");

@@ -1,7 +1,7 @@
 // What `inspect` prints.
 
 import type { InspectResult, Parameter, TensorSummary } from "../api";
-import { fields, shown, table } from "./format";
+import { fields, oneLine, shown, table } from "./format";
 
 export const BATCH = 16;
 
@@ -10,7 +10,7 @@ export function describe(result: InspectResult): string[] {
   const batch =
     batchGas === undefined ? "" : `, or ${batchGas.toLocaleString("en-US")} each in a batch of ${BATCH}`;
   return [
-    ...(result.function ? callTables(result.function) : tensorTables(result)),
+    ...(result.function ? callTables(result) : tensorTables(result)),
     "",
     ...fields({
       program,
@@ -21,6 +21,7 @@ export function describe(result: InspectResult): string[] {
       weights:
         [result.weights, result.weightsCommitment].filter(Boolean).join(", committed to as ") || undefined,
       constraints,
+      reads: result.reads,
       parts: result.parts?.length,
       "proving key":
         keyBytes === undefined ? "none" : `${id === undefined ? "about " : ""}${megabytes(keyBytes)}`,
@@ -51,13 +52,22 @@ function tensorTables({ inputs, outputs, layers }: InspectResult): string[] {
   ];
 }
 
-function callTables(call: NonNullable<InspectResult["function"]>): string[] {
-  const rows = (role: string, place: string, list: Parameter[]): string[][] =>
-    list.map(({ name, type }) => [role, shown(name), place, type]);
-  return table(
-    ["", "Name", "Visibility", "Type"],
-    [...rows("argument", "off chain", call.arguments), ...rows("returns", "public", call.returns)],
-  );
+function callTables({ function: call, layers, seal }: InspectResult): string[] {
+  const rows = (role: string, visibility: string, list: Parameter[]): string[][] =>
+    list.map(({ name, type }) => [role, shown(name), visibility, type]);
+  const edges = [
+    ...rows("argument", seal === "groth16" ? "private" : "off chain", call!.arguments),
+    ...rows("returns", "public", call!.returns),
+  ];
+  const lines = layers.map(({ name, constraints, operator }) => [
+    oneLine(name),
+    constraints,
+    oneLine(operator),
+  ]);
+  return [
+    ...table(["", "Name", "Visibility", "Type"], edges),
+    ...(lines.length > 0 ? ["", ...table(["Line", "Constraints", "Source"], lines)] : []),
+  ];
 }
 
 function megabytes(bytes: number): string {

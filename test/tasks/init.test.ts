@@ -34,13 +34,14 @@ describe("init", () => {
 
   it("has a template for each example, with the settings that this repository runs it on", () => {
     const programs = hre.userConfig.lemma!.programs!;
-    // An adapter is published, and not configured.
-    expect(templateNames()).to.have.members([...Object.keys(programs), "lora"]);
-    expect(loadTemplate("lora").program).to.be.undefined;
-    for (const name of Object.keys(programs)) {
-      const settings = JSON.parse(JSON.stringify(programs[name]).replace(`examples/${name}/`, ""));
-      expect(loadTemplate(name).program).to.deep.equal(settings);
-    }
+    const entries = templateNames().flatMap((name) => {
+      const { program, others } = loadTemplate(name);
+      // An adapter is published, and not configured.
+      expect(program === undefined).to.equal(name === "lora");
+      return Object.entries({ ...(program && { [name]: program }), ...others });
+    });
+    const configured = JSON.parse(JSON.stringify(programs).replace(/examples\/[\w-]+\//g, ""));
+    expect(Object.fromEntries(entries)).to.deep.equal(configured);
   });
 
   for (const name of templateNames()) {

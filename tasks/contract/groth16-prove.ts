@@ -1,0 +1,71 @@
+// A Prover's run through its circuit. The real EVM runs it first, and the two must agree.
+
+import { decodeAbiParameters, slice } from "viem";
+import { Evidence } from "../../src/chain/data/evidence";
+import { ChainReader } from "../../src/chain/data/reader";
+import { liveReader } from "../../src/chain/data/supply";
+import { calldataOf, layOut } from "../../src/programs/contract/circuit/calldata";
+import { unnamed } from "../../src/programs/contract/functions";
+import { solveCall } from "../../src/programs/contract/circuit/witness";
+import { encodeSeal, faultOfCallProof, shownReads } from "../../src/receipt/call-statement";
+import { proveChecked } from "../../src/receipt/checked-proof";
+import { assertSatisfied } from "../../src/receipt/execution";
+import { damaged, type Key, loadCircuit, PROVING_KEY_FILE } from "../../src/receipt/key";
+import { KeyStore } from "../../src/receipt/key-store";
+import type { Hex } from "../../src/receipt/names";
+import type { Claim, SealedReceipt } from "../../src/receipt/sealed";
+import { LemmaError } from "../../src/support/errors";
+import type { BlockChoice } from "../api";
+import { receiptOf } from "./receipt";
+import type { Runner } from "./runner";
+
+export type SolvedRun = Awaited<ReturnType<typeof solveCall>> & { readonly key: Key; readonly claim: Claim };
+
+export async function solveRun(
+  runner: Runner,
+  given: Hex,
+  context: Hex,
+  block?: BlockChoice,
+): Promise<SolvedRun> {
+  const { project, prover, chains, services } = runner;
+  const key = await new KeyStore(project.config.keys).open(prover.program, prover.id);
+  const call = key.call!;
+  const changed = Object.keys(call.models).find(
+    (name) => services.models.get(name)?.fingerprint !== call.models[name],
+  );
+  if (changed !== undefined)
+    throw new LemmaError(
+      `The model ${changed} has changed since ${prover.program} was deployed.`,
+      "Undo the change, or deploy again.",
+    );
+
+  const { inputs } = prover.function;
+  const values = inputs.length === 0 ? [] : decodeAbiParameters(inputs.map(unnamed), `0x${given.slice(10)}`);
+  const data = calldataOf(
+    slice(given, 0, 4),
+    layOut(inputs, (name) => call.lengths[name], values),
+  );
+  const [task, circuit] = [await runner.prepare(data, block), await loadCircuit(key)];
+  const claim = await runner.check(task, context);
+  const readers = {
+    bundle: new ChainReader(Evidence.unpack(task.bundle)),
+    live: liveReader(chains, Evidence.unpack(task.bundle)),
+  };
+  return { key, claim, ...(await solveCall(circuit, call, { claim, data, ...readers })) };
+}
+
+/** The receipt has passed verification. */
+export async function proveRun(
+  { project, prover }: Runner,
+  { key, claim, assignment, reads, hash }: SolvedRun,
+): Promise<SealedReceipt> {
+  const proof = await proveChecked(key, assignment.toBytes(), project.reporter);
+  const receipt = receiptOf(
+    prover,
+    { ...claim, reads: shownReads(reads) },
+    encodeSeal(key.curve, hash, assignment.publicSignals(), proof),
+  );
+  if ((await faultOfCallProof(key, receipt)) === undefined) return receipt;
+  assertSatisfied(assignment);
+  throw damaged(key.folder, `proofs from its ${PROVING_KEY_FILE} do not pass its verifying key`);
+}
