@@ -3,6 +3,7 @@ const LAYERS = [
   "tasks",
   "src/lora",
   "src/programs",
+  "src/notary",
   "src/receipt",
   "src/chain",
   "src/groth16",

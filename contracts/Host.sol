@@ -13,6 +13,13 @@ library Host {
         bool success;
         // solhint-disable-next-line avoid-low-level-calls
         (success, answer) = ADDRESS.staticcall(request);
+        if (!success && answer.length > 0) {
+            // solhint-disable no-inline-assembly
+            /// @solidity memory-safe-assembly
+            assembly {
+                revert(add(answer, 32), mload(answer))
+            }
+        }
         // A call to an address with no code succeeds, and would leave a Prover reading the wrong block.
         if (!success || answer.length == 0) revert ProverRunsOnlyOffChain();
     }

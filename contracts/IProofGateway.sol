@@ -3,11 +3,12 @@ pragma solidity ^0.8.4;
 
 import {IBlockHashes} from "./IBlockHashes.sol";
 import {ILemmaVerifier} from "./ILemmaVerifier.sol";
+import {INotaryRegistry} from "./INotaryRegistry.sol";
 
 /// @title Binds each program to its verifier, checks sealed claims, and records proven ones
 /// @notice The claim of a model or a circuit is its public inputs and outputs, its commitments and a context. A
 /// sealed claim, such as a Prover's, is `abi.encode(proof, values...)`.
-interface IProofGateway is IBlockHashes {
+interface IProofGateway is IBlockHashes, INotaryRegistry {
     event ProgramRegistered(bytes32 indexed programId, address indexed verifier);
     event CallRegistered(address indexed prover, bytes4 indexed selector, bytes32 indexed programId);
     event ProgramStopped(bytes32 indexed programId);

@@ -7,12 +7,13 @@ import {ClaimId} from "./ClaimId.sol";
 import {ILemmaVerifier} from "./ILemmaVerifier.sol";
 import {IProofGateway} from "./IProofGateway.sol";
 import {ISealVerifier} from "./ISealVerifier.sol";
+import {NotaryRegistry} from "./NotaryRegistry.sol";
 import {CallAssumptions, Proof} from "./Proof.sol";
 
 /// @title Binds each program to its verifier, checks sealed claims, and records proven ones
 /// @notice IProofGateway documents each function.
 /// @dev Verifiers are only ever reached by static calls, so none can change anything by re-entering.
-contract ProofGateway is IProofGateway, BlockHashes {
+contract ProofGateway is IProofGateway, BlockHashes, NotaryRegistry {
     struct Program {
         address verifier;
         bool stopped;
@@ -30,7 +31,7 @@ contract ProofGateway is IProofGateway, BlockHashes {
     mapping(address => mapping(bytes4 => bytes32)) private _programOfCall;
 
     modifier onlyOwner() {
-        if (msg.sender != _owner) revert GatewayNotOwner(msg.sender);
+        _checkOwner();
         _;
     }
 
@@ -144,6 +145,10 @@ contract ProofGateway is IProofGateway, BlockHashes {
         bytes32 context
     ) external pure override returns (bytes32) {
         return ClaimId.compute(programId, inputs, outputs, commitments, context);
+    }
+
+    function _checkOwner() internal view override {
+        if (msg.sender != _owner) revert GatewayNotOwner(msg.sender);
     }
 
     function _setOwner(address newOwner) private {

@@ -21,9 +21,25 @@ export const HOST_ABI = parseAbi([
   "function setChain(uint256 chainId, uint256 blockNumber)",
   "function runModel(string name, int256[] inputs) returns (int256[])",
   "function poseidon(uint256 order, uint256[] values) returns (uint256)",
+  // Text comes as bytes where a decoder must not mend it.
+  "function verifyEmail((bytes email, (string name, uint8 recordType, string data, uint64 ttl) dnsRecord, (uint64 validUntil, bytes signature, bytes pubKey) verificationData)) returns ((string from, string to, string subject, string body))",
+  "function verifyWeb(string webProofJson, string urlPattern) returns ((string body, string notaryPubKey, string url, string method, string requestBody, bytes32 context, uint64 time))",
+  "function jsonGetString(bytes json, bytes path) returns (string)",
+  "function jsonGetInt(bytes json, bytes path) returns (int256)",
+  "function jsonGetBool(bytes json, bytes path) returns (bool)",
+  "function jsonGetArrayLength(bytes json, bytes path) returns (uint256)",
+  "function matches(bytes text, bytes pattern) returns (bool)",
+  "function capture(bytes text, bytes pattern) returns (string[])",
 ]);
 
 export type Request = DecodeFunctionDataReturnType<typeof HOST_ABI>;
+
+export type DocumentRequest = Exclude<
+  Request,
+  { functionName: "setBlock" | "setChain" | "runModel" | "poseidon" }
+>;
+
+export type Answer = { readonly returned: Hex } | { readonly reverted: Hex };
 
 /** What the program's config lets its Prover use. */
 export interface Services {
@@ -42,7 +58,7 @@ export function readRequest(data: Hex): Request {
   }
 }
 
-/** Answers all but travel, which is the machine's own. A failure ends the run: no Prover can catch it. */
+/** A failure ends the run: no Prover can catch it. */
 export async function serve(
   request: Extract<Request, { functionName: "runModel" | "poseidon" }>,
   { models }: Services,

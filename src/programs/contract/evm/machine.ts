@@ -11,8 +11,10 @@ import { bytesToHex, type Hex, hexToBytes } from "viem";
 import type { Block } from "../../../chain/data/evidence";
 import type { ChainReader } from "../../../chain/data/reader";
 import type { Rules } from "../../../chain/data/rules";
+import type { Trust } from "../../../notary/keys";
 import { LemmaError } from "../../../support/errors";
-import { HOST, readRequest, type Services, serve } from "../host";
+import type { Documents } from "../documents";
+import { type Answer, HOST, readRequest, type Request, type Services, serve } from "../host";
 import { checkCalldata, GAS_LIMIT, MAX_BLOCKS, SENDER } from "../limits";
 import { BlockEvm } from "./block-evm";
 import { BlockState, Overlay } from "./overlay";
@@ -32,6 +34,8 @@ export interface ProverCall {
 
 export interface Environment {
   readonly services: Services;
+  /** Without it, no notary is trusted. */
+  readonly trust?: Trust;
   readonly timeoutSeconds: number;
   rulesAt(block: Block): Rules;
 }
@@ -64,6 +68,7 @@ class Machine {
   readonly #home: BlockEvm;
   readonly #prover: Address;
   readonly #start: number;
+  #documents?: Documents;
 
   constructor(
     readonly call: ProverCall,
@@ -161,13 +166,30 @@ class Machine {
       );
     }
     if (gasLimit < HOST_GAS) throw outOfGas();
-    const request = readRequest(bytesToHex(data));
-    let answer: Hex = "0x01";
-    if (request.functionName === "setBlock")
-      frame.destination = await this.#travel(BigInt(this.#home.block.chainId), request.args[0]);
-    else if (request.functionName === "setChain") frame.destination = await this.#travel(...request.args);
-    else answer = await serve(request, this.environment.services);
-    return { execResult: { executionGasUsed: HOST_GAS, gasRefund, returnValue: hexToBytes(answer) } };
+    const answer = await this.#answer(readRequest(bytesToHex(data)), frame);
+    const outcome =
+      "returned" in answer
+        ? { returnValue: hexToBytes(answer.returned) }
+        : { returnValue: hexToBytes(answer.reverted), exceptionError: new EVMError(REVERT) };
+    return { execResult: { executionGasUsed: HOST_GAS, gasRefund, ...outcome } };
+  }
+
+  async #answer(request: Request, frame: Frame): Promise<Answer> {
+    const { services, trust } = this.environment;
+    switch (request.functionName) {
+      case "setBlock":
+        frame.destination = await this.#travel(BigInt(this.#home.block.chainId), request.args[0]);
+        return { returned: "0x01" };
+      case "setChain":
+        frame.destination = await this.#travel(...request.args);
+        return { returned: "0x01" };
+      case "runModel":
+      case "poseidon":
+        return { returned: await serve(request, services) };
+      default:
+        this.#documents ??= new (await import("../documents")).Documents(trust);
+        return this.#documents.serve(request);
+    }
   }
 
   async #travel(chainId: bigint, number: bigint): Promise<BlockEvm> {

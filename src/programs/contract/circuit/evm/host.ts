@@ -17,6 +17,10 @@ export interface HostSettings {
 }
 
 const NAMES = new Map(HOST_ABI.map((each) => [BigInt(toFunctionSelector(each)), each.name]));
+const DOCUMENTS: Record<string, string | undefined> = {
+  verifyEmail: "an email proof",
+  verifyWeb: "a web proof",
+};
 
 export function askHost(path: Path, request: Bytes, { services, curve }: HostSettings): Bytes {
   const { graph, facts } = path;
@@ -35,7 +39,8 @@ export function askHost(path: Path, request: Bytes, { services, curve }: HostSet
   const answer = (words: readonly Term[]): Bytes => bytesOf(graph, words.flatMap(cellsOf));
 
   const selector = fixed(join(part(0n, 4n).cells, facts));
-  switch (NAMES.get(selector)) {
+  const name = NAMES.get(selector);
+  switch (name) {
     case "setBlock":
       return travel(path, path.world.home.chain, word(0n));
     case "setChain":
@@ -54,8 +59,10 @@ export function askHost(path: Path, request: Bytes, { services, curve }: HostSet
     }
     case "poseidon":
       return answer([poseidon(path, curve, fixed(word(0n)), list(32n))]);
-    default:
+    case undefined:
       return path.refuse("asks Lemma for something that this release does not know");
+    default:
+      return path.refuse(`uses ${DOCUMENTS[name] ?? name}`);
   }
 }
 
