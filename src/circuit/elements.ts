@@ -102,6 +102,6 @@ export class Elements {
   }
 }
 
-function isFixed({ wires }: Element): boolean {
+export function isFixed({ wires }: Element): boolean {
   return wires.every((wire) => wire === 0);
 }

@@ -33,7 +33,7 @@ const MAJORITY: Rule = [
   [0n, 6n, 6n, -36n],
 ];
 /** In a field of a lower order, a `second` could be zero. */
-const LEAST_ORDER = 7n;
+const LEAST_ORDER = 5n;
 const BIT: Bounds = { min: 0n, max: 1n };
 const UNIT = [1n];
 
@@ -51,6 +51,7 @@ export class Gates {
   }
 
   and(a: Int, b: Int): Int {
+    assertBits(a, b);
     return a === b ? a : this.#builder.multiply(a, b);
   }
 
@@ -59,6 +60,7 @@ export class Gates {
   }
 
   xor(a: Int, b: Int): Int {
+    assertBits(a, b);
     if (isConstant(b)) return b.min === 0n ? a : this.not(a);
     if (isConstant(a)) return this.xor(b, a);
     return a === b ? ZERO : this.#apply(PARITY, [a, b, ZERO]);
@@ -77,18 +79,20 @@ export class Gates {
   majority(a: Int, b: Int, c: Int): Int {
     if (!isAnyConstant(a, b, c)) return this.#apply(MAJORITY, [a, b, c]);
     if (!isConstant(a)) return this.majority(b, c, a);
+    assertBits(a);
     return a.min === 0n ? this.and(b, c) : this.or(b, c);
   }
 
   /** b where a is 1, and c where it is 0. */
   choose(a: Int, b: Int, c: Int): Int {
+    assertBits(a, b, c);
     if (isConstant(a)) return a.min === 1n ? b : c;
     return this.#builder.multiply(a, this.#builder.combine([b, c], [1n, -1n]), c, BIT);
   }
 
   #apply(rule: Rule, bits: readonly Int[]): Int {
     const recorder = this.#recorder;
-    if (bits.some(({ min, max }) => min < 0n || max > 1n)) throw new RangeError("A gate takes only bits");
+    assertBits(...bits);
     if (recorder.field.order < LEAST_ORDER) throw new RangeError("The field is too small for a gate");
     const operands = [ONE, ...bits];
     const wire = recorder.addWires(1, BIT);
@@ -102,6 +106,12 @@ export class Gates {
     recorder.addConstraint(a, b, c);
     return { wires: result.wires, coefficients: UNIT, min: 0n, max: 1n };
   }
+}
+
+/** A result is taken for a bit with no check of its own, which holds only if the operands are bits. */
+function assertBits(...operands: Int[]): void {
+  for (const { min, max } of operands)
+    if (min < 0n || max > 1n) throw new RangeError("A gate takes only bits");
 }
 
 function isAnyConstant(a: Int, b: Int, c: Int): boolean {

@@ -1,5 +1,15 @@
 import { bitLength } from "../../field";
-import { type Bounds, contains, type Int, isConstant, larger, ONE, powerOfTwo, ZERO } from "../../int";
+import {
+  type Bounds,
+  contains,
+  type Int,
+  intersection,
+  isConstant,
+  larger,
+  ONE,
+  powerOfTwo,
+  ZERO,
+} from "../../int";
 import { atLeast, select } from "../compare";
 import { Word } from "./word";
 
@@ -32,9 +42,13 @@ export function choose(bit: Int, yes: Word, no: Word): Word {
 }
 
 /** The same word, known to be within the bounds when read as signed or unsigned. Unsatisfiable unless it is. */
-export function assertWordWithin(word: Word, bounds: Bounds, signed: boolean): Word {
+export function assertWordWithin(word: Word, wanted: Bounds, signed: boolean): Word {
   const { words } = word;
   const { builder, narrowBounds, half, size } = words;
+  const least = signed ? -powerOfTwo(size - 1) : 0n;
+  // A bound that no word can reach would wrap around, and stand for another.
+  const bounds = intersection(wanted, { min: least, max: least + powerOfTwo(size) - 1n });
+  if (bounds.min > bounds.max) builder.refuse();
   const value = word.signed;
   // A negative narrow word, read as unsigned, is above anything below the top bit.
   if (value !== undefined && (signed || value.min >= 0n || bounds.max < powerOfTwo(size - 1))) {
@@ -50,11 +64,9 @@ export function assertWordWithin(word: Word, bounds: Bounds, signed: boolean): W
     const held = builder.assertWithin(top, { min: bounds.min >> shift, max: bounds.max >> shift });
     return word.withValue(builder.assertWithin(words.join([low, held], half), bounds));
   }
-  const whole = signed
-    ? { min: -powerOfTwo(size - 1), max: powerOfTwo(size - 1) - 1n }
-    : { min: 0n, max: word.max };
-  if (bounds.min > whole.min) builder.assertWithin(lessThan(word, words.constant(bounds.min), signed), ZERO);
-  if (bounds.max < whole.max) builder.assertWithin(lessThan(words.constant(bounds.max), word, signed), ZERO);
+  const most = signed ? -least - 1n : word.max;
+  if (bounds.min > least) builder.assertWithin(lessThan(word, words.constant(bounds.min), signed), ZERO);
+  if (bounds.max < most) builder.assertWithin(lessThan(words.constant(bounds.max), word, signed), ZERO);
   return word;
 }
 

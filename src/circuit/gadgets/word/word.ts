@@ -3,8 +3,8 @@
 
 import type { Builder } from "../../builder";
 import { Hint } from "../../circuit";
-import type { Element } from "../../elements";
-import { bitLength } from "../../field";
+import { type Element, isFixed } from "../../elements";
+import { bitLength, reduce } from "../../field";
 import { type Bounds, constant, contains, type Int, isConstant, larger, powerOfTwo, ZERO } from "../../int";
 import { atLeast } from "../compare";
 import { splitSigned } from "../shift";
@@ -56,7 +56,11 @@ export class Words {
 
   /** The number from 0 to the field's order that the element is. */
   fromElement(element: Element): Word {
-    return new Word(this, { element });
+    const { field } = this.builder;
+    if (bitLength(field.order) > this.size) throw new RangeError("A word has no room for an element");
+    return isFixed(element)
+      ? this.constant(reduce(field, element.coefficients[0] ?? 0n))
+      : new Word(this, { element });
   }
 
   /** Unsatisfiable unless x fits in `width` bits. It keeps the bits, which a later use then has for free. */
