@@ -2,13 +2,14 @@
 
 import { expect } from "chai";
 import { Builder } from "../../src/circuit/builder";
+import { Hint } from "../../src/circuit/circuit";
 import { constraintCount } from "../../src/circuit/constraint-system";
 import { scalarField } from "../../src/circuit/field";
 import { divide } from "../../src/circuit/gadgets/arithmetic";
 import { argMax } from "../../src/circuit/gadgets/compare";
 import { rectify } from "../../src/circuit/gadgets/shift";
 import { constant, type Int } from "../../src/circuit/int";
-import { unconstrainedWires } from "./audit";
+import { rescuingWires, unconstrainedWires } from "./audit";
 import { range } from "./helpers/scales";
 import { UNSOUND } from "./helpers/unsound";
 
@@ -71,10 +72,35 @@ describe("unconstrainedWires", () => {
     }
   });
 
+  it("finds a wide remainder that may pass its divisor, which takes two lies together", () => {
+    const b = new Builder(field);
+    const x = b.input(range(0, 255));
+    const [[quotient], [rest]] = ([Hint.WideQuotient, Hint.WideRemainder] as const).map((hint) =>
+      b.elements.adviseWide(hint, [[[x, 0]], [[constant(10n), 0]]], [8]),
+    );
+    const [q, r] = [quotient, rest].map((part) => b.split(part, [8])[0]);
+    b.assertWithin(b.combine([q, r, x], [10n, 1n, -1n]), range(0, 0));
+    expect(unconstrainedWires(b.finish(), [57n])).to.deep.equal(quotient.wires);
+  });
+
   it("stops at the limit", () => {
     const b = new Builder(field);
     const x = b.input(range(0, 7));
     for (let i = 0; i < 9; i++) b.adviseStairs(x, [4n]);
     expect(unconstrainedWires(b.finish(), [3n], 4)).to.have.length(4);
+  });
+});
+
+describe("rescuingWires", () => {
+  it("finds a condition that a prover may claim to meet, and nothing where it is pinned", () => {
+    for (const isPinned of [false, true]) {
+      const b = new Builder(field);
+      const x = b.input(range(0, 7));
+      const [bit] = isPinned ? b.split(x, [2, 1]).slice(1) : b.adviseStairs(x, [4n]);
+      b.assertWithin(bit, range(1, 1));
+      const circuit = b.finish();
+      expect(rescuingWires(circuit, [2n])).to.deep.equal(isPinned ? [] : bit.wires);
+      expect(() => rescuingWires(circuit, [5n])).to.throw("have a witness");
+    }
   });
 });

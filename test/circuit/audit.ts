@@ -9,8 +9,8 @@ import { type Forgery, forgeriesOf } from "./helpers/forgeries";
  * report is a real second witness. It stops at `limit`, since a lie that holds is followed to the end.
  *
  * An empty result is evidence, not proof. It tries only these inputs, one step at a time, and only the lies
- * of `forgeriesOf`. It misses a fault that needs two steps forged together or a far-off value, and an
- * input that is never range-checked.
+ * of `forgeriesOf`. It misses a fault that needs a far-off value or two steps forged together, unless they are
+ * limbs of one wide division, and an input that is never range-checked.
  *
  * Two freedoms are by design and are not reported: the inverse of zero, and the two spellings that a range
  * check has for some values when its span is not a power of two, provided that nothing else reads them.
@@ -27,7 +27,7 @@ export function unconstrainedWires(circuit: Circuit, inputs: readonly bigint[], 
     if (step.hint === Hint.Inverse && assignment.get(step.firstWire) === 0n) {
       if (schedule.onlyReaders(step, 2)) continue;
     }
-    for (const forgery of forgeriesOf(circuit.field, step, assignment)) {
+    for (const forgery of forgeriesOf(circuit, step, assignment)) {
       const [[wire, value]] = forgery;
       if (found.has(wire) || !holds(circuit, schedule, assignment, index, forgery)) continue;
       const respelt = (value === 0n || value === 1n) && isTopOfRangeCheck(circuit, schedule, step);
@@ -37,13 +37,32 @@ export function unconstrainedWires(circuit: Circuit, inputs: readonly bigint[], 
   return [...found].slice(0, limit);
 }
 
-/** Whether all constraints hold once the forgery is followed through. Leaves the assignment as it was. */
+/** For inputs that must have no witness: the wires on which one lie, followed through, gives them one. */
+export function rescuingWires(circuit: Circuit, inputs: readonly bigint[]): number[] {
+  const assignment = solve(circuit, inputs, () => {});
+  const violation = assignment.firstViolation();
+  if (violation === undefined) throw new Error("These inputs have a witness with no lie");
+
+  const schedule = new Schedule(circuit);
+  const found = new Set<number>();
+  const isWhole = (): boolean => assignment.firstViolation() === undefined;
+  // A step that comes after the broken constraint's wires cannot mend it.
+  const last = schedule.events.indexOf(schedule.stepCount + violation);
+  for (const index of schedule.events.subarray(0, last).filter((event) => event < schedule.stepCount)) {
+    for (const forgery of forgeriesOf(circuit, stepAt(circuit, index), assignment))
+      if (holds(circuit, schedule, assignment, index, forgery, isWhole)) found.add(forgery[0][0]);
+  }
+  return [...found];
+}
+
+/** Whether the constraints that the forgery reaches hold once it is followed through. Leaves the assignment as it was. */
 function holds(
   circuit: Circuit,
   schedule: Schedule,
   assignment: Assignment,
   forgedStep: number,
   forgery: Forgery,
+  also = (): boolean => true,
 ): boolean {
   const honest: [number, bigint][] = [];
   const pending = new Queue();
@@ -71,7 +90,8 @@ function holds(
       wires.forEach((wire, i) => assignment.get(wire) !== before[i] && changed(wire, before[i]));
     }
   }
-  for (const [wire, value] of honest) assignment.set(wire, value);
+  satisfied &&= also();
+  for (const [wire, value] of honest.reverse()) assignment.set(wire, value);
   return satisfied;
 }
 

@@ -2,10 +2,13 @@ import { expect } from "chai";
 import fc from "fast-check";
 import { crc32 } from "node:zlib";
 import { Builder } from "../../src/circuit/builder";
-import { type Circuit, Hint } from "../../src/circuit/circuit";
+import { type Circuit, Hint, STEP_WORDS } from "../../src/circuit/circuit";
 import { CURVE_NAMES, type CurveName, scalarField } from "../../src/circuit/field";
 import { decodeCircuit, encodeCircuit } from "../../src/circuit/file";
 import { divide, squareRoot } from "../../src/circuit/gadgets/arithmetic";
+import { divideWords } from "../../src/circuit/gadgets/word/arithmetic";
+import { Words } from "../../src/circuit/gadgets/word/word";
+import type { Int } from "../../src/circuit/int";
 import { solve } from "../../src/circuit/witness";
 import { LemmaError } from "../../src/support/errors";
 import { SEED } from "./helpers/gadget";
@@ -13,13 +16,16 @@ import { range } from "./helpers/scales";
 
 const INPUTS = [9n, 2n, 77n];
 
-/** Has every kind of step. */
+/** Has every kind of step. The later ones are on wires that no signal shows. */
 function sample(curve: CurveName = "bn254"): Circuit {
   const b = new Builder(scalarField(curve));
   b.label("größe");
   const [x, y] = [b.input(range(0, 10)), b.input(range(1, 3))];
   b.publish([divide(b, x, y), squareRoot(b, x), b.isZero(x)], [1n, 16n, 2n ** 200n]);
   b.publishInput();
+  b.gates.xor(...(b.split(y, [1, 1]) as [Int, Int]));
+  const words = new Words(b, 1);
+  divideWords(words.fromInt(x), words.fromInt(y));
   return b.finish();
 }
 
@@ -39,6 +45,11 @@ describe("circuit files", () => {
       expect(bytesOf(shifted).equals(bytesOf(sample(curve)))).to.equal(true);
     });
   }
+
+  it("are tested on every kind of step", () => {
+    const hints = new Set(sample().steps.filter((_, at) => at % STEP_WORDS === 0));
+    expect([...hints]).to.have.members(Object.values(Hint).filter((hint) => typeof hint === "number"));
+  });
 
   it("round-trips an empty circuit", () => {
     const empty = new Builder(scalarField("bn254")).finish();
@@ -82,6 +93,26 @@ describe("circuit files", () => {
   });
 
   const circuit = sample();
+  const stepWith = (hint: Hint): number =>
+    circuit.steps.findIndex((word, at) => at % STEP_WORDS === 0 && word === hint);
+
+  // Shifting by such a number would take all the memory there is.
+  it("makes no huge number for a limb whose shift or width is huge, negative or missing", () => {
+    const at = stepWith(Hint.WideQuotient);
+    const { steps, sumStarts, termCoefficients } = circuit;
+    const places = [at + 3, at + 4, at + 5].flatMap((i) => [sumStarts[steps[i]], sumStarts[steps[i]] + 1]);
+    const changed = [2n ** 30n, 2n ** 250n, -5n, 0n].flatMap((coefficient) =>
+      places.map((term) => ({
+        coefficients: [...circuit.coefficients, coefficient],
+        termCoefficients: termCoefficients.with(term, circuit.coefficients.length),
+      })),
+    );
+    for (const fault of [...changed, { steps: steps.with(at + 5, 0) }]) {
+      const assignment = solve(decode(bytesOf({ ...circuit, ...fault })), INPUTS, () => {});
+      expect(assignment.publicSignals()).to.deep.equal([4n + 16n * 3n, 77n]);
+    }
+  });
+
   const faults: Record<string, Partial<Circuit>> = {
     "billions of wires in one step": {
       wireCount: circuit.wireCount + 2 ** 31,
@@ -94,6 +125,12 @@ describe("circuit files", () => {
     "a wire that does not exist": { termWires: circuit.termWires.with(-1, circuit.wireCount) },
     "a sum that does not exist": { rows: circuit.rows.with(0, circuit.sumStarts.length - 1) },
     "an unknown hint": { steps: circuit.steps.with(6, 99) },
+    "the hint after the last": { steps: circuit.steps.with(6, Hint.WideRemainder + 1) },
+    "a limb of a quotient from a sum that does not exist": {
+      steps: circuit.steps.with(stepWith(Hint.WideQuotient) + 5, circuit.sumStarts.length - 1),
+    },
+    "a limb of a remainder on no wire": { steps: circuit.steps.with(stepWith(Hint.WideRemainder) + 2, 0) },
+    "a gate on wire zero": { steps: circuit.steps.with(stepWith(Hint.Factor) + 1, 0) },
     "more signals than wires": { publicCount: circuit.wireCount },
     "a wrong count of inputs": { inputCount: 2 },
   };

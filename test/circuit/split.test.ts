@@ -122,10 +122,11 @@ describe("a split circuit", () => {
     });
 
     it("gives no other signals, whichever step is forged and followed through the later parts", () => {
-      const { field, publicCount } = whole.circuit;
+      const { publicCount } = whole.circuit;
       const lies: [part: number, step: number, forgery: ReturnType<typeof forgeriesOf>[number]][] = [];
       accepted(parts, slots(), (part, step, assignment) => {
-        for (const forgery of forgeriesOf(field, step, assignment)) lies.push([part, step.index, forgery]);
+        for (const forgery of forgeriesOf(parts[part].circuit, step, assignment))
+          lies.push([part, step.index, forgery]);
       });
       for (const choice of fc.sample(fc.nat(lies.length - 1), { seed: SEED, numRuns: 100, unbiased: true })) {
         const [part, index, forgery] = lies[choice];

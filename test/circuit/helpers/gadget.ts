@@ -7,8 +7,8 @@ import { Builder, OverflowError } from "../../../src/circuit/builder";
 import { type Circuit, Hint, STEP_WORDS } from "../../../src/circuit/circuit";
 import { CURVE_NAMES, type Field, reduce, scalarField } from "../../../src/circuit/field";
 import { type Bounds, constant, type Int, isConstant } from "../../../src/circuit/int";
-import { solve, UnsatisfiedError } from "../../../src/circuit/witness";
-import { unconstrainedWires } from "../audit";
+import { solve, type Step, UnsatisfiedError } from "../../../src/circuit/witness";
+import { rescuingWires, unconstrainedWires } from "../audit";
 import { type Forgery, forgeriesOf } from "./forgeries";
 import { type Scale, scaleOf, TINY, valuesFor, within } from "./scales";
 import { forEachSolution } from "./search";
@@ -103,12 +103,14 @@ export function checkForged(field: Field, c: Case, values: bigint[]): void {
 
   // The first attempt forges nothing, but carries on where an honest prover would stop.
   const attempts: [number, Forgery][] = [[0, []]];
-  solve(circuit, inputs, (step, honest) => {
-    for (const forgery of forgeriesOf(field, step, honest)) attempts.push([step.index, forgery]);
-  });
+  const steps: Step[] = [];
+  const honest = solve(circuit, inputs, (step) => steps.push(step));
+  for (const step of steps)
+    for (const forgery of forgeriesOf(circuit, step, honest)) attempts.push([step.index, forgery]);
   for (const [target, forgery] of attempts) {
-    const assignment = solve(circuit, inputs, ({ index }, forged) => {
-      if (index === target) for (const [wire, value] of forgery) forged.set(wire, value);
+    const assignment = solve(circuit, inputs, ({ firstWire, count }, forged) => {
+      for (const [wire, value] of forgery)
+        if (wire >= firstWire && wire < firstWire + count) forged.set(wire, value);
     });
     if (assignment.firstViolation() !== undefined) continue;
     assert.deepEqual(outputsOf(compiled, assignment), wanted, `a forgery of step ${target} is accepted`);
@@ -116,6 +118,14 @@ export function checkForged(field: Field, c: Case, values: bigint[]): void {
   if (unlessRefused(() => solve(circuit, inputs))) {
     assert.deepEqual(unconstrainedWires(circuit, inputs), [], "the audit finds free wires");
   }
+}
+
+/** The audit alone, which follows only what a lie changes, and so suits a case with thousands of wires. */
+export function checkAudited(field: Field, c: Case, values: bigint[]): void {
+  const circuit = unlessRefused(() => compile(field, c))?.circuit;
+  if (!circuit) return;
+  const audit = expectation(field, c, values) ? unconstrainedWires : rescuingWires;
+  assert.deepEqual(audit(circuit, padded(circuit, values)), [], "the audit finds free wires");
 }
 
 /** Finds all solutions, with the inputs free too, in about the smallest field that the builder accepts. */
@@ -131,7 +141,7 @@ export function checkEveryAssignment(c: Case): void {
     const pinned = new Map(inputWires.slice(c.inputs.length).map((wire) => [wire, Number(CONTEXT)]));
     const operands = inputWires.slice(0, c.inputs.length);
     const meanings = new Map<string, bigint[] | undefined>();
-    forEachSolution(circuit, pinned, (solution) => {
+    const visit = (solution: Float64Array): void => {
       const get = (wire: number): bigint => centred(field, BigInt(solution[wire]));
       const values = operands.map(get);
       const key = values.join();
@@ -139,7 +149,8 @@ export function checkEveryAssignment(c: Case): void {
       const message = `inputs ${key} admit a wrong output modulo ${field.order}`;
       assert.deepEqual(outputsOf(compiled, { get }), meanings.get(key), message);
       admitted.add(key);
-    });
+    };
+    forEachSolution(circuit, pinned, visit, true);
   }
   for (const values of everyCombination(c.inputs)) {
     if (c.plain(values, field) && !c.unexpected?.(values)) {

@@ -1,24 +1,40 @@
-import { type Circuit, STEP_WORDS } from "../../../src/circuit/circuit";
+import { type Circuit, Hint, STEP_WORDS } from "../../../src/circuit/circuit";
 import { invert, reduce } from "../../../src/circuit/field";
+import { isWide } from "./forgeries";
 
 /**
  * Visits every satisfying assignment of a circuit over a small field, with the `pinned` wires held fixed.
- * The witness program only gives the order in which wires are tried. Values are in [0, order).
+ * The witness program only gives the order in which wires are tried. Values are in [0, order). With `oneInverse`,
+ * an inverse that only one constraint reads gets just one of its values, of which zero's has as many as the field.
  */
 export function forEachSolution(
   circuit: Circuit,
   pinned: ReadonlyMap<number, number>,
   visit: (values: Float64Array) => void,
+  oneInverse = false,
 ): void {
   const { field, steps, rows, sumStarts, termWires, termCoefficients } = circuit;
   const p = Number(field.order);
   if (p > 2 ** 22) throw new RangeError(`A field of ${p} elements is too large to search`);
   const coefficients = circuit.coefficients.map((coefficient) => Number(reduce(field, coefficient)));
 
+  const wiresIn = (s: number): Uint32Array => termWires.subarray(sumStarts[s], sumStarts[s + 1]);
   const wires = [0];
+  const lone = new Set<number>();
+  // A limb or an inverse waits for the wires that pin it, or each would multiply the search by the order.
+  const waiting = new Set<number>();
   for (let at = 0; at < steps.length; at += STEP_WORDS) {
-    for (let i = 0; i < steps[at + 2]; i++) wires.push(steps[at + 1] + i);
+    const [hint, first]: [Hint, number] = [steps[at], steps[at + 1]];
+    if (hint === Hint.Inverse && rows.filter((s) => wiresIn(s).includes(first)).length === 1) lone.add(first);
+    if (isWide(hint) || lone.has(first)) {
+      waiting.add(first);
+      continue;
+    }
+    for (let i = 0; i < steps[at + 2]; i++) wires.push(first + i);
+    for (const s of steps.subarray(at + 3, at + STEP_WORDS))
+      for (const wire of wiresIn(s)) if (waiting.delete(wire)) wires.push(wire);
   }
+  wires.push(...waiting);
   if (new Set(wires).size !== circuit.wireCount) throw new Error("Some wire belongs to no step");
 
   // Each constraint is checked as soon as its last wire has a value.
@@ -91,7 +107,9 @@ export function forEachSolution(
       values[wire] = value;
       let held = 0;
       while (held < checks.length && residue(checks[held]) === 0) held++;
-      if (held === checks.length) descend(depth + 1);
+      if (held < checks.length) continue;
+      descend(depth + 1);
+      if (oneInverse && lone.has(wire)) return;
     }
   };
   descend(0);
