@@ -22,7 +22,7 @@ const ROUND_CONSTANTS = PRIMES.map((prime) => {
   return BigInt.asUintN(WIDTH, root);
 });
 
-/** The digest's 256 bits, first byte first. A block takes under 18,000 constraints. */
+/** The digest's 256 bits, first byte first. A block takes under 18,000 constraints, or 18,400 at a private length. */
 export function sha256(builder: Builder, message: Message): Int[] {
   const { gates } = builder;
   const ends = endsOf(builder, message);

@@ -12,7 +12,8 @@ import { ANY, BIT, Graph } from "../../../../src/programs/contract/circuit/terms
 import type { Model } from "../../../../src/programs/contract/models";
 import { statementOf } from "../../../../src/receipt/call-statement";
 import { rescuingWires, unconstrainedWires } from "../../../circuit/audit";
-import { BLOCK, PROVER, runEvm, SEED } from "./harness";
+import { assemble } from "./assembly";
+import { BLOCK, compileCode, PROVER, runEvm, SEED } from "./harness";
 import { buildFixture, MODES } from "./solidity";
 
 const EFFORT = Number(process.env.LEMMA_FUZZ ?? 1);
@@ -51,7 +52,7 @@ const SUBJECTS: Record<string, Subject> = {
   signedMath: { returns: [[-7n, 2n, -(2n ** 200n)]], reverts: [[1n, 0n, 1n], [1n, 1n, -(2n ** 255n)], [-(2n ** 31n), -1n, 0n]] },
   casts: { returns: [[-129n, "0x01020304"]] },
   gcd: { returns: [[12n, 18n], [5n, 0n]], maxLoops: 12 },
-  commitment: { returns: [[5n, 6n]], reverts: [[MOST, 6n]] },
+  commitment: { returns: [[5n, 6n]], reverts: [[MOST, 6n], [scalarField("bn254").order, 6n]] },
 };
 
 describe("a dishonest prover of a Solidity function", () => {
@@ -162,6 +163,18 @@ describe("a dishonest prover of a Solidity function", () => {
         }
       });
     });
+  });
+});
+
+// The hash gadgets take it on trust that the bytes from the length on are zero.
+describe("a hash of a private length", () => {
+  it("does not depend on what the prover leaves in memory after it", async () => {
+    const code = assemble(
+      [{ op: "KECCAK256", operands: [0n, { op: "AND", operands: [{ argument: 0 }, 31n] }] }],
+      [{ op: "MSTORE", operands: [0n, { argument: 1 }] }],
+    );
+    const { check } = await compileCode(code, [{ type: "uint8" }, { type: "uint256" }]);
+    for (const length of [0n, 1n, 30n]) expect(await check(length, MOST)).to.not.equal(undefined);
   });
 });
 
