@@ -4,9 +4,11 @@ import type { CircuitSettings } from "../src/programs/circuit";
 import { programNameSchema } from "../src/receipt/names";
 import { isWithin } from "../src/receipt/paths";
 import { quote } from "../src/support/errors";
+import type { NotaryUserConfig } from "./api";
 import { type ChainsConfig, chainsAt } from "./settings/chains";
 import { checkModels, contractAt, type ContractSettings } from "./settings/contract";
 import { MODEL_SETTINGS, modelAt, type ModelSettings } from "./settings/model";
+import { notaryAt } from "./settings/notary";
 import { curveAt, DEFAULT_CURVE, invalid, isObject, objectAt, pathAt, urlAt } from "./settings/values";
 
 /** The `lemma` config, checked, with its defaults and with absolute paths. */
@@ -17,6 +19,7 @@ export interface Config extends ChainsConfig {
   readonly deployments: string;
   readonly headers: string;
   readonly ptauSource?: URL;
+  readonly notary: NotaryUserConfig;
 }
 
 /** The setting that names a program's source also says what kind it is. */
@@ -42,6 +45,7 @@ export function resolveConfig(userConfig: unknown, host: HostConfig): Config {
     "ptauSource",
     "operators",
     "chains",
+    "notary",
   ]);
   const paths = objectAt("lemma.paths", lemma.paths ?? {}, ["keys", "verifiers", "headers"]);
 
@@ -73,6 +77,7 @@ export function resolveConfig(userConfig: unknown, host: HostConfig): Config {
     deployments: path.resolve(root, deployments),
     headers: pathAt("lemma.paths.headers", paths.headers ?? "headers", root),
     ptauSource: lemma.ptauSource === undefined ? undefined : urlAt("lemma.ptauSource", lemma.ptauSource),
+    notary: notaryAt(lemma.notary),
     ...chainsAt(lemma),
   };
 }

@@ -33,7 +33,7 @@ declare global {
        * No value is further than `tolerance`, by default 0, from the one given.
        */
       outputs(wanted: WantedOutputs, options?: { tolerance?: number }): Promise<void>;
-      /** The subject is a call of `run` or `prove` whose input is out of range, fails an assertion or reverts. */
+      /** The subject is a call of `run` or `prove` whose input is out of range, fails an assertion, reverts or is not genuine. */
       unprovable(reason?: string | RegExp): Promise<void>;
     }
   }
@@ -46,7 +46,7 @@ interface Verdict {
   found: string;
 }
 
-const REFUSALS = ["OutOfRangeError", "UnsatisfiedError", "ProverRevertedError"];
+const REFUSALS = ["OutOfRangeError", "UnsatisfiedError", "ProverRevertedError", "NotGenuineError"];
 
 use(({ Assertion }, utils) => {
   function add<Args extends unknown[]>(

@@ -33,6 +33,8 @@ export const loadTask: { [Name in TaskName]: () => Promise<Task<Name>> } = {
   prepare: () => import("./prepare"),
   attest: () => import("./attest"),
   operators: () => import("./operators"),
+  notaries: () => import("./notaries"),
+  notary: () => import("./notary"),
   status: () => import("./status"),
   devnet: () => import("./devnet"),
   init: () => import("./init"),

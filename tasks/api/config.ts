@@ -2,6 +2,7 @@ import type { RpcLimits } from "../../src/chain/data/rpc-limits";
 import type { CurveName } from "../../src/circuit/field";
 import type { Visibility } from "../../src/programs/model/visibility";
 import type { SealName } from "../../src/receipt/receipt";
+import type { NotaryUserConfig } from "./notaries";
 
 export interface LemmaUserConfig {
   programs?: Record<string, ProgramUserConfig>;
@@ -11,6 +12,8 @@ export interface LemmaUserConfig {
   operators?: OperatorsUserConfig;
   /** By chain id. */
   chains?: Record<number, ChainUserConfig>;
+  /** What `lemma notary` runs. */
+  notary?: NotaryUserConfig;
   paths?: {
     /** The index of block hashes. Default: `headers`. */
     headers?: string;

@@ -4,6 +4,7 @@
 import type { ChainTasks } from "./chain";
 import type { KeyTasks } from "./keys";
 import type { LoraTasks } from "./lora";
+import type { NotaryTasks } from "./notaries";
 import type { ProgramTasks } from "./programs";
 import type { ProjectTasks } from "./project";
 import type { TypedTasks } from "./typed";
@@ -13,6 +14,7 @@ export type * from "./common";
 export type * from "./config";
 export type * from "./keys";
 export type * from "./lora";
+export type * from "./notaries";
 export type * from "./programs";
 export type * from "./project";
 export type { ProgramTypes, Tensor } from "./typed";
@@ -24,4 +26,5 @@ export interface Lemma
     TypedTasks,
     ChainTasks,
     LoraTasks,
+    NotaryTasks,
     ProjectTasks {}

@@ -20,6 +20,7 @@ import { type Callable, jsonFrom } from "./build";
 import type { ContractProgram } from "./choice";
 import { type Bound, currentProver } from "./find";
 import { servicesOf } from "./services";
+import { trustOf } from "./trust";
 
 /** A Prover on the current network, and what its runs may use. */
 export class Runner {
@@ -35,7 +36,11 @@ export class Runner {
   ) {
     this.chains = chainsOf(project, connection);
     this.services = limits.services;
-    this.#environment = { ...limits, rulesAt: (block) => this.chains.rulesAt(block) };
+    this.#environment = {
+      ...limits,
+      rulesAt: (block) => this.chains.rulesAt(block),
+      trust: trustOf(connection, prover.gateway),
+    };
   }
 
   /** The preflight. */

@@ -22,6 +22,8 @@ interface Arguments extends ProgramArguments {
   requests: string[];
   out: string;
   rotate: boolean;
+  trust?: string;
+  revoke?: string;
 }
 
 function networksOf({ networks }: Arguments): string[] | undefined {
@@ -53,6 +55,10 @@ const MAX_HEADERS = "The most headers to link on chain, to reach an old block (d
 
 function maxHeadersOf({ maxHeaders }: Arguments): number | undefined {
   return maxHeaders === undefined ? undefined : Number(maxHeaders.trim() || NaN);
+}
+
+function portOf({ port }: Arguments): { port?: number } {
+  return { port: port === undefined ? undefined : Number(port.trim() || NaN) };
 }
 
 function submitOptions(args: Arguments): SubmitOptions {
@@ -117,10 +123,27 @@ define("operators", "Show who signs attested seals, or replace them", (args: Arg
   .addFlag("rotate", "Replace the operators with those of the config")
   .addFlag("dryRun", "Check each network and show the costs, but send nothing");
 
+define("notaries", "Show the notary keys that Provers trust, or change them", (args: Arguments) => ({
+  networks: networksOf(args),
+  trust: args.trust,
+  revoke: args.revoke,
+  dryRun: args.dryRun,
+}))
+  .addOptionalParam("networks", "Networks, as a,b (default: the current network)")
+  .addOptionalParam("trust", "A notary's public key in PEM or hex, or its file")
+  .addOptionalParam("revoke", "A key to revoke for good, or its id")
+  .addFlag("dryRun", "Check each network and show the costs, but send nothing");
+
+define("notary", "Run the config's notaries until interrupted", portOf).addOptionalParam(
+  "port",
+  "The port, or 0 for any free one (default: 3002)",
+);
+
 define("status", "Compare the deployment records with the keys and the chains", (args: Arguments) => ({
   networks: networksOf(args),
 })).addOptionalParam("networks", "Networks to check, as a,b (default: each that has records)");
 
-define("devnet", "Run three local chains until interrupted", ({ port }: Arguments) => ({
-  port: port === undefined ? undefined : Number(port.trim() || NaN),
-})).addOptionalParam("port", "The first of three ports in a row, or 0 for any free ones (default: 8545)");
+define("devnet", "Run three local chains until interrupted", portOf).addOptionalParam(
+  "port",
+  "The first of three ports in a row, or 0 for any free ones (default: 8545)",
+);

@@ -1,11 +1,11 @@
 // A Prover's function as a program with a circuit.
 
-import { type AbiFunction, keccak256, toFunctionSelector } from "viem";
+import { type AbiFunction, type AbiParameter, keccak256, toFunctionSelector } from "viem";
 import { type CurveName, scalarField } from "../../../circuit/field";
 import { fingerprintSignature } from "../../../circuit/fingerprint";
 import { sha256 } from "../../../receipt/key";
 import type { CompiledProgram, Identity, Program } from "../../../receipt/program";
-import { LemmaError } from "../../../support/errors";
+import { LemmaError, quote } from "../../../support/errors";
 import type { Reporter } from "../../../support/reporter";
 import type { Services } from "../host";
 import { type Lengths, lengthsFor } from "./calldata";
@@ -15,6 +15,7 @@ import { linesOf, type SourceMap } from "./lines";
 import { type Trace, traceCall } from "./trace";
 
 const MAX_TEXT = 80;
+const DOCUMENTS = /^struct (UnverifiedEmail|WebProof)\b/;
 
 export interface CallSettings {
   readonly function: AbiFunction;
@@ -28,6 +29,7 @@ export interface CallSettings {
 export function callProgram(name: string, settings: CallSettings, ground: Ground): Program {
   const { function: wanted, curve, maxLoops, services } = settings;
   const [selector, codeHash] = [toFunctionSelector(wanted), keccak256(ground.code)];
+  refuseDocuments(wanted.inputs);
   const lengths = lengthsFor(wanted.inputs, settings.maxLengths);
   const models = Object.fromEntries(
     [...services.models].map(([model, { fingerprint }]) => [model, fingerprint]),
@@ -85,4 +87,18 @@ export function callProgram(name: string, settings: CallSettings, ground: Ground
     throw new LemmaError(`${name} is a Prover, whose results are exact.`, "Use `lemma run` with its name.");
   };
   return { name, kind: "contract", identify, compile, run: refuse, accuracy: refuse };
+}
+
+/** Before anything asks for the lengths of their members, which would be of no use. */
+function refuseDocuments(parameters: readonly AbiParameter[]): void {
+  for (const parameter of parameters) {
+    const type = DOCUMENTS.exec(parameter.internalType ?? "")?.[1];
+    if (type !== undefined) {
+      throw new LemmaError(
+        `The argument ${quote(parameter.name ?? "")} is ${type === "WebProof" ? "a web" : "an email"} proof, which the seal "groth16" cannot check.`,
+        'Use the seal "attested", whose operators see it.',
+      );
+    }
+    if ("components" in parameter) refuseDocuments(parameter.components);
+  }
 }
