@@ -24,6 +24,8 @@ const config: HardhatUserConfig = {
       credit: { contract: "CreditCheck", verifier: "Lender", seal: "groth16", models: ["credit-model"] },
       "credit-model": { model: "examples/credit/model.onnx", range: [0, 100] },
       teleport: { contract: "TotalBalance", verifier: "Holdings" },
+      email: { contract: "EmailDomain", verifier: "DomainToken" },
+      web: { contract: "AccountName", verifier: "NameToken" },
     },
   },
   mocha: { timeout: 120_000 },

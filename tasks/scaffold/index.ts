@@ -112,7 +112,12 @@ function templateFiles(
   const placed = files.map((file): [string, string | Buffer] => {
     const content = fs.readFileSync(examplePath(name, file));
     const [folder, ...rest] = file.split("/");
-    if (folder === "contracts") return [posix.join(sources, ...rest), content];
+    // A template may borrow another's contract, and all of a project's are in one folder.
+    if (file.endsWith(".sol"))
+      return [
+        posix.join(sources, posix.basename(file)),
+        content.toString().replace(/from "\.\.\/[^"]*\/contracts\//g, 'from "./'),
+      ];
     if (folder !== "test") return [posix.join(PROGRAMS, name, file), content];
     // A test leaves its example's folder, so its imports from there, and from the root, must follow.
     const moved = (_: string, specifier: string): string => {
