@@ -1,6 +1,6 @@
 // Notaries' keys. Each public key has one spelling here, so that revoking it revokes every spelling.
 
-import { createPrivateKey, createPublicKey, generateKeyPairSync, type KeyObject } from "node:crypto";
+import { createPrivateKey, createPublicKey, ECDH, generateKeyPairSync, type KeyObject } from "node:crypto";
 import { concat, type Hex, keccak256, numberToHex } from "viem";
 import { LemmaError } from "../support/errors";
 
@@ -35,7 +35,7 @@ export function pemOf(key: KeyObject): string {
   return plain(key).export({ type: "spki", format: "pem" }).toString().trim();
 }
 
-/** From PEM, or from DER or a compressed secp256k1 point as bytes or hex. Undefined if it is none of those. */
+/** From PEM, or from DER or a point of the curve as bytes or hex. Undefined if it is none of those. */
 export function readPublicKey(
   given: string | Uint8Array,
   curve: keyof typeof PREFIXES = "secp256k1",
@@ -43,11 +43,15 @@ export function readPublicKey(
   try {
     const hex =
       typeof given === "string"
-        ? /^\s*(?:0x)?([0-9a-f]+)\s*$/i.exec(given)?.[1]
+        ? /^\s*(?:0x)?((?:[0-9a-f]{2})+)\s*$/i.exec(given)?.[1]
         : Buffer.from(given).toString("hex");
     if (hex === undefined) return createPublicKey(given as string);
+    // DER starts with 30, and a point with 02, 03 or 04.
+    const der = hex.startsWith("30")
+      ? hex
+      : PREFIXES[curve] + (ECDH.convertKey(hex, curve, "hex", "hex", "compressed") as string);
     return createPublicKey({
-      key: Buffer.from((hex.length === 66 ? PREFIXES[curve] : "") + hex, "hex"),
+      key: Buffer.from(der, "hex"),
       format: "der",
       type: "spki",
     });

@@ -71,18 +71,19 @@ export function notaryRoutes(options: Omit<NotaryOptions, "port">): {
       maxSize: MAX_REQUEST_BYTES,
       onError: (c) => c.json({ error: `A request has at most ${MAX_REQUEST_BYTES} bytes.` }, 413),
     });
-    routes.post("/notarize", limit, ({ req }) =>
-      answer(async () => {
-        // A page of another origin can send other types without asking.
-        const isJson = req.header("content-type")?.startsWith("application/json");
-        const given = isJson
-          ? await req.json<{ manifest?: unknown; context?: unknown } | null>().catch(() => null)
-          : null;
+    routes.post("/notarize", limit, async ({ req }) => {
+      // A page of another origin can send other types without asking.
+      const isJson = req.header("content-type")?.toLowerCase().startsWith("application/json");
+      // Read before it takes a place, so that slow senders cannot fill them all.
+      const given = isJson
+        ? await req.json<{ manifest?: unknown; context?: unknown } | null>().catch(() => null)
+        : null;
+      return answer(async () => {
         if (typeof given?.context !== "string")
           throw new BadRequestError("The request is not JSON with a manifest and a context.", "Send both.");
         return { lemmaNotary: await web.notarize(given.manifest, given.context) };
-      }),
-    );
+      });
+    });
   }
   return { routes, publicKeys: { ...(dns && { dns: pemOf(dns.key) }), ...(web && { web: pemOf(web.key) }) } };
 }

@@ -1,5 +1,6 @@
 // One HTTP/1.1 exchange from a transcript with parts hidden. Hidden bytes read as asterisks, but may really be
-// anything, line ends too. So each is allowed only where, whatever it is, the URL and the body are still those shown.
+// anything, line ends too. So each is allowed only where, whatever it is, the host, the path and the place of the
+// response's body are still those shown.
 
 import { JsonError, type Node, readJsonTree } from "../../support/json-path";
 import { quote } from "../../support/errors";
@@ -9,11 +10,14 @@ import type { Session, Transcript } from "./presentation";
 const MAX_HEAD = 2 ** 16;
 /** Enough to hide ` HTTP/1.1` and a line end, after which what looks like more of the URL is in a header. */
 const LINE_END_BYTES = 10;
+/** Fewer hidden bytes than these hold no second request, and no response's end with the start of the next. */
+const [REQUEST_BYTES, RESPONSE_BYTES] = [16, 32];
 const FRAMING = ["content-length", "transfer-encoding", "content-encoding", "content-type", "host"];
 
 export interface Exchange {
   readonly method: string;
   readonly url: string;
+  /** One asterisk where the server may have read another than the one shown. */
   readonly requestBody: string;
   readonly body: string;
 }
@@ -22,6 +26,11 @@ interface Header {
   readonly name: string;
   readonly value: string;
   readonly isHidden: boolean;
+}
+
+/** 206 and 226 come with a piece of the body, which whoever asks can choose. */
+export function isWholeSuccess(status: number): boolean {
+  return status >= 200 && status < 300 && status !== 206 && status !== 226;
 }
 
 export function readExchange({
@@ -38,20 +47,27 @@ export function readExchange({
     request.headers,
     serverName,
   );
-  if (request.line.hidden.subarray(-" HTTP/1.1".length).includes(1)) fail("hides part of its request line");
   const requestBody = bodyOf(request, "request");
   if (requestBody.hidden.includes(1)) fail("hides part of its request's body");
 
   const response = readHead(received, "response");
-  const status = /^HTTP\/1\.[01] (\d{3})( |$)/.exec(response.line.text)?.[1];
+  const status = /^HTTP\/1\.[01] (\d{3})( [^\r\n]*)?$/.exec(response.line.text)?.[1];
   if (status === undefined || response.line.hidden.includes(1))
     fail("has a status line that is malformed or hidden");
-  if (!status.startsWith("2"))
-    throw badWebProof(`is of a response with the status ${status}`, "Make the request succeed.");
-  assertHeadEnds(response.headers);
-  const body = bodyOf(response, "response");
+  if (!isWholeSuccess(Number(status)))
+    throw badWebProof(
+      `is of a response with the status ${status}`,
+      "Make the request succeed, and ask for the whole body.",
+    );
+  const isBodiless = method === "HEAD" || status === "204";
+  if (isBodiless && response.rest.text !== "") fail("has bytes after a response that has no body");
+  const body = isBodiless ? response.rest : bodyOf(response, "response");
+  assertOneResponse(response.headers, sent);
+  assertHeadEnds(response.headers, body);
   if (body.hidden.includes(1)) assertOnlyStringsHidden(body);
-  return { method, url, requestBody: textOf(requestBody), body: textOf(body) };
+  // Any hidden value could hold the real end of the request's headers, and another body after it.
+  const isUnsure = sent.hidden.includes(1) && (method !== "GET" || requestBody.text !== "");
+  return { method, url, requestBody: isUnsure ? "*" : textOf(requestBody), body: textOf(body) };
 }
 
 interface Head {
@@ -69,12 +85,12 @@ function readHead(transcript: Transcript, side: string): Head {
     .split("\r\n")
     .map(({ length }) => part(transcript, at, (at += length + 2) - 2));
   const headers = others.map((each): Header => {
-    // eslint-disable-next-line no-control-regex -- parsers disagree on where these end a line
-    const [, name, gap, rest] =
-      /^([!#-'*+.0-9A-Z^-z|~-]+):([ \t]*)([^\0-\x08\x0a-\x1f]*)$/.exec(each.text) ??
+    const [, name, gap, rest = ""] =
+      // eslint-disable-next-line no-control-regex -- parsers disagree on where these end a line
+      /^([!#-'*+.0-9A-Z^-z|~-]+):([ \t]*)(?![ \t])([^\0-\x08\x0a-\x1f]*[^\0- ])?[ \t]*$/.exec(each.text) ??
       fail(`has a ${side} header that is malformed or hidden`);
     const start = name.length + 1 + gap.length;
-    const value = part(each, start, start + rest.trimEnd().length);
+    const value = part(each, start, start + rest.length);
     const isHidden = value.hidden.includes(1);
     if (each.hidden.subarray(0, start).includes(1)) fail(`hides the name of a ${side} header`);
     if (isHidden && value.hidden.includes(0)) fail(`hides only part of the ${side} header ${quote(name)}`);
@@ -99,7 +115,7 @@ function urlOf(target: Transcript, headers: readonly Header[], serverName: strin
   // A server may read dots and odd marks in another way than the pattern would.
   const [path] = text.replace(/^(https:\/\/[^/]*):443\//, "$1/").split("?");
   if (path !== url.origin + url.pathname || url.protocol !== "https:" || text.includes("#"))
-    fail(`has a URL that is not in its plain form: ${quote(text)}`);
+    fail(`has a URL that is not in its plain form: ${quote(path)}`);
 
   const query = target.text.includes("?") ? target.text.indexOf("?") + 1 : target.text.length;
   const values = Array.from(
@@ -119,30 +135,51 @@ function urlOf(target: Transcript, headers: readonly Header[], serverName: strin
       );
   }
   // Where the URL does not name the host, an earlier Host header could be hidden.
-  if (
-    !isAbsolute &&
-    (runsOf(target).some(({ start, end }) => end - start >= LINE_END_BYTES) ||
-      headers.slice(0, at).some(({ isHidden }) => isHidden))
-  )
+  if (!isAbsolute && runsOf(target).some(({ start, end }) => end - start >= LINE_END_BYTES))
     throw badWebProof(
-      "hides something before its Host header",
+      "hides a query value that is long enough to hide another Host header",
+      "Put that value in a header, or the whole URL in the request line.",
+    );
+  if (!isAbsolute && headers.slice(0, at).some(({ isHidden }) => isHidden))
+    throw badWebProof(
+      "hides a header before its Host header",
       "Send the Host header first, and secrets in later headers.",
     );
   return url.origin + url.pathname + target.text.slice(query - Number(target.text.includes("?")));
 }
 
+/** With a second request hidden in the first, a hidden header could join this response's head to that one's body. */
+function assertOneResponse(headers: readonly Header[], sent: Transcript): void {
+  const hiddenBytes = headers.reduce((sum, { value, isHidden }) => sum + (isHidden ? value.length : 0), 0);
+  const sentBytes = sent.hidden.reduce((sum, each) => sum + each, 0);
+  if (hiddenBytes === 0 || sentBytes === 0 || (sentBytes < REQUEST_BYTES && hiddenBytes < RESPONSE_BYTES))
+    return;
+  // The request's own Connection header does not count, since a hidden one could overrule it.
+  if (!beforeHidden(headers).some(({ name, value }) => name === "connection" && /^close$/i.test(value)))
+    throw badWebProof(
+      "hides enough of its request and of its response's headers to hide a second exchange",
+      "Send `Connection: close`, and show the response's headers as far as its own `Connection: close`.",
+    );
+}
+
 /** A hidden value could hold the real end of the headers, and what follows be text in the real body. */
-function assertHeadEnds(headers: readonly Header[]): void {
-  const first = headers.findIndex(({ isHidden }) => isHidden);
-  // A length fixes where the body starts, and JSON cannot hold a line that looks like a header.
-  const isFixed = ({ name, value }: Header): boolean =>
-    name === "content-length" ||
-    (name === "content-type" && /^application\/([\w.-]+\+)?json\s*(;|$)/i.test(value));
-  if (first >= 0 && !headers.slice(0, first).some(isFixed))
+function assertHeadEnds(headers: readonly Header[], body: Transcript): void {
+  const shown = beforeHidden(headers);
+  // A length fixes where the body starts.
+  if (shown.length === headers.length || shown.some(({ name }) => name === "content-length")) return;
+  // So does JSON: it holds no line that looks like a header, and what follows a line end inside it is not JSON.
+  const type = shown.find(({ name }) => name === "content-type")?.value ?? "";
+  if (!/^application\/([\w.-]+\+)?json\s*(;|$)/i.test(type))
     throw badWebProof(
       "hides a response header that comes before its Content-Length and any JSON Content-Type",
       "Show that header.",
     );
+  jsonOf(body, "hides a response header");
+}
+
+function beforeHidden(headers: readonly Header[]): readonly Header[] {
+  const first = headers.findIndex(({ isHidden }) => isHidden);
+  return first < 0 ? headers : headers.slice(0, first);
 }
 
 /** It must take up all the rest, so that there is no second exchange. */
@@ -182,13 +219,16 @@ function dechunked(transcript: Transcript, side: string): Transcript {
   }
 }
 
-function assertOnlyStringsHidden(body: Transcript): void {
-  let root: Node;
+function jsonOf({ text }: Transcript, reason: string): Node {
   try {
-    root = readJsonTree(body.text);
+    return readJsonTree(text);
   } catch (error) {
-    throw error instanceof JsonError ? badWebProof(`hides part of its body, and ${error.message}`) : error;
+    throw error instanceof JsonError ? badWebProof(`${reason}, and ${error.message}`) : error;
   }
+}
+
+function assertOnlyStringsHidden(body: Transcript): void {
+  const root = jsonOf(body, "hides part of its body");
   const ends = new Map<number, number>();
   for (const waiting = [root]; waiting.length > 0;) {
     const { type, offset, length, children = [] } = waiting.pop()!;

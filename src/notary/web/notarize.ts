@@ -8,6 +8,8 @@ import { fetchJson, urlOf } from "../fetch-json";
 import { hashesOf, statementSchema } from "./statement";
 import type { Manifest } from "./web-notary";
 
+const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
+
 export interface NotarizeOptions {
   /** Whom the proof is for, such as an address. The notary signs it with the response. */
   context: string | bigint | number;
@@ -40,6 +42,16 @@ export async function notarize(manifest: Manifest, options: NotarizeOptions): Pr
       "Give `context`, such as the requester's address.",
     );
   const context = parseContext(options.context);
+  const url = urlOf(notaryUrl, "the notary");
+  if (
+    url.protocol === "http:" &&
+    !LOOPBACK.test(url.hostname) &&
+    Object.keys(manifest.headers ?? {}).length > 0
+  )
+    throw new LemmaError(
+      `The manifest's headers would go to the notary at ${url.host} unencrypted.`,
+      "Give a `notaryUrl` that starts with https://.",
+    );
   const request = {
     party: "The notary",
     token,
@@ -47,22 +59,26 @@ export async function notarize(manifest: Manifest, options: NotarizeOptions): Pr
     maxBytes: 2 ** 23,
     timeoutMs: 60_000,
   };
-  const reply = (await fetchJson(urlOf(notaryUrl, "the notary"), request)) as {
+  const reply = (await fetchJson(url, request)) as {
     lemmaNotary?: unknown;
   } | null;
   const result = statementSchema.safeParse(reply?.lemmaNotary);
-  if (!result.success || result.data.context !== context)
+  const fail = (): never => {
     throw new LemmaError(
       "The notary's reply is not a proof for this context.",
       "Check that the URL is a Lemma notary's.",
     );
+  };
+  if (!result.success || result.data.context !== context) return fail();
 
   const { body, time, signature } = result.data;
   const hashes = hashesOf(result.data);
+  const signer = await recoverAddress({ hash: hashes.digest, signature }).catch(fail);
   const { r, s, yParity } = parseSignature(signature);
-  const signer = await recoverAddress({ hash: hashes.digest, signature });
   return {
-    ...{ webProof: { webProofJson: JSON.stringify({ lemmaNotary: result.data }) }, body, time },
+    webProof: { webProofJson: JSON.stringify({ lemmaNotary: result.data }) },
+    body,
+    time,
     signature: [hashes.digest, 27 + yParity, r, s, signer, hashes.manifest, hashes.value],
   };
 }

@@ -11,12 +11,16 @@ import { JsonError, pruned, stepsOf } from "../../support/json-path";
 import * as z from "../../support/schema";
 import { BadRequestError } from "../errors";
 import { readPrivateKey } from "../keys";
+import { isWholeSuccess } from "./http";
 import { hashesOf, type Statement, STATEMENT_VERSION } from "./statement";
 
 const MAX_REDIRECTS = 3;
 /** Headers that frame a request, or by which a proxy or a server may be told to answer for another URL or method. */
 const RESERVED =
-  /^(host|connection|content-length|transfer-encoding|te|trailer|upgrade|expect|accept-encoding|range|if-range|forwarded|proxy-.*|x-forwarded-.*|x-(original|rewrite)-.*|x-host|x-(http-)?method(-override)?)$/;
+  /^(host|connection|content-length|transfer-encoding|te|trailer|upgrade|expect|(accept|content)-encoding|(if-|request-)?range|forwarded|proxy-.*|x-forwarded-.*|x-(original|rewrite)-.*|x-host|x-(http-)?method|x-.*-override)$/;
+const CREDENTIAL = /auth|cookie|key|token|secret|session|password/;
+/** A shorter value could be in a response by chance. */
+const LEAST_SECRET = 8;
 
 export interface Manifest {
   /** Default: GET. */
@@ -76,6 +80,11 @@ export class WebNotary {
 
   constructor({ maxBytes = 2 ** 20, timeoutMs = 10_000, ...options }: WebNotaryOptions) {
     this.key = readPrivateKey("web", options.key);
+    if (![maxBytes, timeoutMs].every((limit) => Number.isInteger(limit) && limit > 0 && limit < 2 ** 31))
+      throw new LemmaError(
+        "The web notary's limit on size or time is not valid.",
+        "Give whole numbers from 1 to 2^31 - 1.",
+      );
     this.#options = { ...options, maxBytes, timeoutMs };
     this.#allowed = new Set(
       options.allow?.map((host) => {
@@ -99,6 +108,7 @@ export class WebNotary {
       text,
     } = await this.#follow(request, AbortSignal.timeout(this.#options.timeoutMs));
     const body = reveal === undefined ? text : refusing(() => pruned(text, reveal));
+    assertNoSecret(request.headers, [url.href, body]);
     const statement = {
       version: STATEMENT_VERSION,
       method,
@@ -131,7 +141,7 @@ export class WebNotary {
         );
       }
       const { status, location, text } = await this.#send(request, signal);
-      if (status >= 200 && status < 300) return { ...request, text };
+      if (isWholeSuccess(status)) return { ...request, text };
       const next =
         [301, 302, 303, 307, 308].includes(status) && URL.canParse(location ?? "//", url.href)
           ? new URL(location!, url)
@@ -174,7 +184,12 @@ export class WebNotary {
       // No agent of the process's, which may have a proxy, and no variable that turns off the certificate's check.
       const options = { method, headers: all, ca, lookup, signal, agent: false, rejectUnauthorized: true };
       response = await new Promise((resolve, reject) =>
-        https.request(url, options, resolve).on("error", reject).end(body),
+        // An answer of 101 closes the request with no error.
+        https
+          .request(url, options, resolve)
+          .on("error", reject)
+          .on("close", () => reject(new Error()))
+          .end(body),
       );
       let size = 0;
       for await (const chunk of response as AsyncIterable<Buffer>) {
@@ -186,13 +201,18 @@ export class WebNotary {
       return fail(
         signal.aborted
           ? `gave no whole answer in ${timeoutMs / 1000} s`
-          : `cannot be read (${(error as NodeJS.ErrnoException).code})`,
+          : `cannot be read (${(error as NodeJS.ErrnoException).code ?? "it closes the connection"})`,
       );
     }
     const { statusCode: status = 0, headers: found } = response;
-    if (status < 200 || status >= 300) return { status, location: found.location, text: "" };
+    if (!isWholeSuccess(status)) return { status, location: found.location, text: "" };
     if ((found["content-encoding"] ?? "identity") !== "identity") fail("answers with a compressed body");
-    if (found["content-length"] === undefined && found["transfer-encoding"] === undefined && status !== 204)
+    const transfer = found["transfer-encoding"]?.toLowerCase();
+    if (
+      transfer === undefined
+        ? found["content-length"] === undefined && status !== 204
+        : transfer !== "chunked"
+    )
       fail("does not say where its body ends");
     try {
       return { status, text: new TextDecoder("utf-8", { fatal: true }).decode(Buffer.concat(chunks)) };
@@ -221,6 +241,21 @@ function readManifest(given: unknown): { request: Request; reveal?: readonly str
   refusing(() => reveal?.forEach(stepsOf));
   const lowered = Object.fromEntries(names.map((name) => [name.toLowerCase(), headers[name]]));
   return { request: { method, url: new URL(url), headers: lowered, body }, reveal };
+}
+
+/** Some servers repeat a credential, in the body or in the URL that they redirect to. */
+function assertNoSecret(headers: Record<string, string>, shown: readonly string[]): void {
+  for (const [name, value] of Object.entries(headers)) {
+    const secret = value.trim().replace(/^[A-Za-z]+ +/, "");
+    if (!CREDENTIAL.test(name) || secret.length < LEAST_SECRET) continue;
+    const inJson = JSON.stringify(secret).slice(1, -1);
+    const spellings = [secret, inJson, inJson.replaceAll("/", "\\/"), encodeURIComponent(secret)];
+    if (spellings.some((spelling) => shown.some((text) => text.includes(spelling))))
+      throw new BadRequestError(
+        `The proof would show the value of the header ${quote(name)}, which is also in the URL or the response.`,
+        "Name only what the Prover needs in the manifest's `reveal`, and a URL that does not lead to the secret.",
+      );
+  }
 }
 
 function refusing<Result>(work: () => Result): Result {
