@@ -29,6 +29,7 @@ contract Groth16Seal is ISealVerifier {
     bytes4 private immutable _selector;
     uint256 private immutable _order;
 
+    /// @dev At slot 0, which `submit` overrides in order to try a Verifier before it pays for reads.
     mapping(bytes32 => bool) private _prepared;
 
     /// @dev The key is for another program, function or code.
@@ -36,6 +37,7 @@ contract Groth16Seal is ISealVerifier {
     /// @dev A value was changed, or the run's reads have not been prepared.
     error Groth16OtherStatement();
     error Groth16ReadNotProven(uint256 index);
+    error Groth16UnusedWordNotZero();
 
     constructor(
         ILemmaVerifier verifier_,
@@ -136,6 +138,8 @@ contract Groth16Seal is ISealVerifier {
         bytes32[16] calldata words = claim.proofOf().seal.words;
         int256[] memory outputs = new int256[](2);
         (outputs[0], outputs[1]) = (int256(uint256(words[1])), int256(uint256(words[2])));
+        for (uint256 i = _order == BN254_ORDER ? 3 + 8 : 3 + 12; i < 16; ++i)
+            if (words[i] != 0) revert Groth16UnusedWordNotZero();
         bytes memory proof;
         if (_order == BN254_ORDER)
             proof = claim[PROOF_AT:PROOF_AT + 8 * 32];

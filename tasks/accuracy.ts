@@ -22,7 +22,8 @@ export async function perform(project: Project, options: AccuracyOptions): Promi
     );
   }
   const { program } = target;
-  const found = await findKey(project, target);
+  // A Prover refuses below, whatever key it has.
+  const found = program.kind === "contract" ? undefined : await findKey(project, target);
   if (found?.parts)
     project.reporter.note("The key is split, so this measures the circuit as it compiles now.");
   const key = found?.parts ? undefined : found;

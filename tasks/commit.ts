@@ -1,8 +1,10 @@
 import { encodeInput } from "../src/inputs/encode";
 import { newOpeningFile } from "../src/receipt/destinations";
+import { assertNotOfProver } from "../src/receipt/key";
 import { commitmentsIn, commitToInputs, saveOpening } from "../src/receipt/opening";
 import { LemmaError } from "../src/support/errors";
 import type { CommitOptions, CommitResult } from "./api";
+import { contractNamed } from "./contract/choice";
 import { importedKeyOf, keyForRun, requiredInput } from "./keys";
 import type { Project } from "./project";
 import { resolveTarget } from "./target";
@@ -12,6 +14,11 @@ export async function perform(project: Project, options: CommitOptions): Promise
   if (!options.out)
     throw new LemmaError("No file for the opening was given.", "Pass --out, as in --out input.opening.json.");
   const file = newOpeningFile(options.out, project.config.keys);
+  if (contractNamed(project, options)?.settings.seal === "groth16")
+    throw new LemmaError(
+      "A Prover has no committed input.",
+      "Have it hash its arguments with contracts/Poseidon.sol, and return the hash.",
+    );
   const target = await resolveTarget(project, options);
   if (importedKeyOf(target) !== undefined) {
     throw new LemmaError(
@@ -19,6 +26,7 @@ export async function perform(project: Project, options: CommitOptions): Promise
       "Compute the commitment as that circuit does.",
     );
   }
+  if ("key" in target) assertNotOfProver(target.key);
   const input = await requiredInput(options);
 
   const key = await keyForRun(project, target, input);

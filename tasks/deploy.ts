@@ -1,5 +1,6 @@
 import type { Connection } from "../src/chain/connection";
 import { addressFor, type Step } from "../src/chain/deploy";
+import { assertNotOfProver } from "../src/receipt/key";
 import type { DeployOptions, DeployResult } from "./api";
 import { contractNamed } from "./contract/choice";
 import { explorerSteps } from "./explorer";
@@ -19,6 +20,7 @@ export async function perform(project: Project, options: DeployOptions): Promise
   const networks = chosenNetworks(project, options);
   const target = await resolveTarget(project, options);
   const { key } = await keyForSample(project, target, await optionalInput(options));
+  assertNotOfProver(key);
   const verifier = await buildVerifier(project, key);
   const address = addressFor(verifier);
 

@@ -13,6 +13,7 @@ import { assertSatisfied, execute } from "../src/receipt/execution";
 import { attached } from "../src/receipt/imported";
 import { importedZkey, witnessFor } from "../src/receipt/imported-run";
 import {
+  assertNotOfProver,
   checkedProvingKey,
   type Key,
   loadCircuit,
@@ -30,6 +31,7 @@ import { loadWeights } from "../src/receipt/weights";
 import { LemmaError, quote } from "../src/support/errors";
 import { writeFile } from "../src/support/files";
 import type { ExportOptions, ExportResult } from "./api";
+import { type ContractProgram, contractNamed } from "./contract/choice";
 import { importedKeyOf, keyForRun, optionalInput } from "./keys";
 import type { Project } from "./project";
 import { resolveTarget } from "./target";
@@ -44,7 +46,11 @@ export async function perform(project: Project, options: ExportOptions): Promise
   if (!options.out) throw new LemmaError("No folder to write to was given.", "Pass --out with a folder.");
   const out = path.resolve(options.out);
   assertHoldsNoKey(out, config.keys);
+  const contract = contractNamed(project, options);
+  if (contract?.settings.seal === "groth16" && options.input !== undefined)
+    return exportCall(project, contract, options, out);
   const target = await resolveTarget(project, options);
+  if ("key" in target && options.input !== undefined) assertNotOfProver(target.key);
   const imported = importedKeyOf(target);
   const input = imported ? undefined : await optionalInput(options);
   const key = imported ?? (await keyForRun(project, target, input));
@@ -65,6 +71,23 @@ export async function perform(project: Project, options: ExportOptions): Promise
     reporter.note(`${WITNESS_FILE} holds the private input${weights}.`);
   }
   return { program: key.program, id: key.id, files };
+}
+
+async function exportCall(
+  project: Project,
+  program: ContractProgram,
+  options: ExportOptions,
+  out: string,
+): Promise<ExportResult> {
+  const { key, assignment } = await (await import("./contract/run")).witnessOfCall(project, program, options);
+  const contents = await filesOf(key, key.verifyingKeys[0], await loadCircuit(key), assignment);
+  await writeFiles(project, out, contents, key);
+  project.reporter.note(`${WITNESS_FILE} holds the private arguments.`);
+  return {
+    program: key.program,
+    id: key.id,
+    files: [...contents.keys()].map((name) => path.join(out, name)),
+  };
 }
 
 async function writeFiles(project: Project, out: string, contents: Files, key: Stored): Promise<void> {

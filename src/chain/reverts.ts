@@ -38,15 +38,28 @@ export interface Call {
 
 export type Outcome = { readonly returned: Hex } | { readonly refusal: string };
 
+interface Trial {
+  readonly gas?: bigint;
+  readonly from?: Address;
+  readonly errors?: Abi;
+  /** Storage to suppose, by account and slot. A node may refuse this, or ignore it. */
+  readonly state?: Record<Address, { stateDiff: Record<Hex, Hex> }>;
+}
+
 /** Throws if the node fails, which says nothing about the contract. */
 export async function simulate(
   { client }: Connection,
   { to, data }: Call,
-  { gas, from, errors }: { gas?: bigint; from?: Address; errors?: Abi } = {},
+  { gas, from, errors, state }: Trial = {},
 ): Promise<Outcome> {
   const call = { to, data, ...(from && { from }), ...(gas !== undefined && { gas: numberToHex(gas) }) };
   try {
-    return { returned: await client.request({ method: "eth_call", params: [call, "latest"] }) };
+    return {
+      returned: await client.request({
+        method: "eth_call",
+        params: state ? [call, "latest", state] : [call, "latest"],
+      }),
+    };
   } catch (error) {
     const failure = requestErrorIn(error);
     if (failure === undefined) throw error;
@@ -137,6 +150,8 @@ export function explainRevert(data: Hex, errors: Abi = []): string {
       return `the key is not for the code and the function ${error.args[1]} of ${error.args[0]}`;
     case "Groth16OtherStatement":
       return NOT_PREPARED;
+    case "Groth16UnusedWordNotZero":
+      return "its seal has something after the proof";
     case "Groth16ReadNotProven":
       return `its read ${error.args[0]} has not been proven on chain`;
     case "Error":

@@ -35,3 +35,8 @@ export const callSchema = z.strictObject({
 
 export type CallManifest = Readonly<z.output<typeof callSchema>>;
 export type CallInput = CallManifest["inputs"][number];
+
+/** Whether the key was made for a Prover that the user deployed, and holds for that address alone. */
+export function fixesAddress({ inputs }: CallManifest): boolean {
+  return !inputs.some(({ from }) => from === "prover");
+}

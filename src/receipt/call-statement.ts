@@ -10,6 +10,7 @@ import {
   numberToHex,
   parseAbiParameters,
   size,
+  slice,
   zeroAddress,
 } from "viem";
 import { type Read, READ_KINDS } from "../chain/reads/read";
@@ -75,6 +76,12 @@ export function tupleOf(read: Read | null): readonly [number, bigint, bigint, He
 
 export function statementHash(claim: Claim, reads: Reads): Hex {
   return keccak256(encodeAbiParameters(HASHED, [digestOf(claim), reads.map(tupleOf)]));
+}
+
+/** The storage slot in which the seal's contract remembers that this claim is prepared. */
+export function ticketSlot(receipt: SealedReceipt): Hex {
+  const ticket = keccak256(concat([digestOf(receipt), slice(receipt.seal.proof, 0, 3 * 32)]));
+  return keccak256(concat([ticket, toBytes32(0n)]));
 }
 
 export function statementOf({ call, block, encoded }: Claim, reads: Reads): bigint[] {

@@ -9,6 +9,7 @@ import { termsOf } from "../../src/programs/contract/identity";
 import { LemmaError, quote } from "../../src/support/errors";
 import type { DeployedPair, DeployResult, GatewayOptions } from "../api";
 import { explorerSteps } from "../explorer";
+import type { Source } from "../file-target";
 import { planGateway } from "../gateway-plan";
 import type { Project } from "../project";
 import { chosenNetworks, rollOut } from "../rollout";
@@ -24,7 +25,7 @@ import {
   settingsOn,
 } from "./build";
 import type { ContractProgram } from "./choice";
-import { codeOf } from "./circuit";
+import { circuitOn, codeOf } from "./circuit";
 import { keyMaker, planCodeCheck, planKeyedSeal } from "./groth16-deploy";
 import { servicesOf } from "./services";
 
@@ -33,6 +34,9 @@ export interface PairPlan {
   readonly contract: string;
   readonly steps: Step[];
 }
+
+export const NEW_KEY =
+  "It needs a new key: begin a ceremony with `setup --ptau`, or change the Prover's code. Then deploy it again.";
 
 type Options = Omit<GatewayOptions, "program">;
 
@@ -117,7 +121,11 @@ async function pairPlanner(
 
     const steps = [...gateway.steps, ...judge.steps];
     for (const contract of users) steps.push(await planDeployment(connection, contract, steps));
-    if (keyed) steps.push(planCodeCheck(connection, addresses.prover, keyed.key));
+    if (keyed && prover) {
+      const asDeployed = (): Promise<Source> =>
+        circuitOn(project, connection, program, sources, { like: callable.call.prover });
+      steps.push(planCodeCheck(connection, addresses.prover, keyed.key, asDeployed));
+    }
     // Last, so that all else is done where the owner is another account.
     steps.push(await planBinding(connection, gateway.address, callable, judge.address));
     steps.push(...explorerSteps(project, connection, [gateway.contract, ...judges, ...users], options));
@@ -137,7 +145,7 @@ async function pairPlanner(
 export async function planBinding(
   connection: Connection,
   gateway: Address,
-  { program, id, call }: Pick<Callable, "program" | "id" | "call">,
+  { program, id, call, seal }: Pick<Callable, "program" | "id" | "call" | "seal">,
   judge: Address,
 ): Promise<Step> {
   const bound = await programOfCall(connection, gateway, call);
@@ -147,7 +155,9 @@ export async function planBinding(
   const fault = stopped ? "has been stopped for good" : "is bound for ever to another seal, key or model";
   throw new LemmaError(
     `On ${quote(connection.network.name)}, ${program} at ${call.prover} ${fault}.`,
-    "Change the Prover's code or arguments, which gives it a new address.",
+    stopped && seal === "groth16"
+      ? NEW_KEY
+      : "Change the Prover's code or arguments, which gives it a new address. If you deployed it yourself, deploy another.",
   );
 }
 

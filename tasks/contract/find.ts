@@ -8,17 +8,18 @@ import { allOf, currentOf, type DeploymentRecord, openRecords } from "../../src/
 import { provableFunctions } from "../../src/programs/contract/functions";
 import type { Services } from "../../src/programs/contract/host";
 import { programIdOf, termsOf } from "../../src/programs/contract/identity";
+import { fixesAddress } from "../../src/receipt/call-manifest";
 import { KeyStore } from "../../src/receipt/key-store";
 import type { Hex } from "../../src/receipt/names";
 import type { SealName } from "../../src/receipt/receipt";
 import { PROOF_TYPE } from "../../src/receipt/sealed";
 import { LemmaError, quote } from "../../src/support/errors";
 import type { Project } from "../project";
-import { contractAt } from "../settings/contract";
+import { contractAt, type PairSettings } from "../settings/contract";
 import { compile } from "../verifier-build";
 import { buildPair, type Callable, placeProver, settingsOn } from "./build";
 import { configuredContract, type ContractProgram, nameForSource } from "./choice";
-import { deployPair } from "./deploy";
+import { deployPair, NEW_KEY } from "./deploy";
 import { servicesOf } from "./services";
 
 /** A Prover's function that a gateway has bound. */
@@ -47,7 +48,7 @@ export async function currentProver(
       return callable && isCurrent(callable) ? boundOf(connection, callable) : undefined;
     }
     const sources = await buildPair(project, program);
-    for (const terms of await possibleTerms(project, program, services)) {
+    for (const terms of await possibleTerms(project, program, services, settings)) {
       const bound = await boundOf(connection, placeProver(program, sources, terms, settings).callable);
       if (bound !== undefined) return bound;
     }
@@ -76,11 +77,11 @@ export async function boundOf(connection: Connection, callable: Callable): Promi
 }
 
 /** No one should spend time, gas or a signature on a claim that the gateway will refuse. */
-export function assertRunning({ network }: Connection, { program, stopped }: Bound): void {
+export function assertRunning({ network }: Connection, { program, stopped, seal }: Bound): void {
   if (!stopped) return;
   throw new LemmaError(
     `On ${quote(network.name)}, ${program} has been stopped for good.`,
-    "Change the Prover's code or arguments, and deploy it again.",
+    seal === "groth16" ? NEW_KEY : "Change the Prover's code or arguments, and deploy it again.",
   );
 }
 
@@ -88,10 +89,15 @@ export function assertRunning({ network }: Connection, { program, stopped }: Bou
 export async function knownProver(
   project: Project,
   records: readonly DeploymentRecord[],
-  { program: name, id }: { program: string; id: Hex },
+  { program: name, id, call }: { program: string; id: Hex; call?: { prover: Hex } },
 ): Promise<Callable> {
-  const recorded = records.map(callableOf).find((each) => each?.id === id && each.program === name);
-  const found = recorded ?? (await describedProvers(project, name)).find((each) => each.id === id);
+  const withId = (all: (Callable | undefined)[]): Callable[] =>
+    all.filter((each): each is Callable => each?.id === id && each.program === name);
+  // Under groth16 the id is a key's, and one key can serve several Provers.
+  const isMeant = (each: Callable): boolean => each.seal !== "groth16" || each.call.prover === call?.prover;
+  const known = withId(records.map(callableOf));
+  if (!known.some(isMeant)) known.push(...withId(await describedProvers(project, name)));
+  const found = known.find(isMeant) ?? known.at(0);
   if (found !== undefined) return found;
   throw new LemmaError(
     `This project has no Prover ${quote(name)} with the id ${id}.`,
@@ -140,13 +146,13 @@ export async function describedProvers(project: Project, name: string): Promise<
   };
   const found: Callable[] = [];
   for (const program of configured ? [configured] : await programsAtPaths(project, name)) {
-    const terms = await possibleTerms(project, program, await servicesOf(project, program));
+    const services = await servicesOf(project, program);
     const sources = await buildPair(project, program).catch(unknown);
     for (const network of sources ? ["", ...program.settings.networks.keys()] : []) {
+      const settings = settingsOn(program, network);
+      const terms = await possibleTerms(project, program, services, settings);
       try {
-        found.push(
-          ...terms.map((each) => placeProver(program, sources!, each, settingsOn(program, network)).callable),
-        );
+        found.push(...terms.map((each) => placeProver(program, sources!, each, settings).callable));
       } catch (error) {
         unknown(error);
       }
@@ -155,14 +161,17 @@ export async function describedProvers(project: Project, name: string): Promise<
   return found;
 }
 
-/** Under groth16, any of the program's keys. */
+/** Under groth16, any of the program's keys. One that holds for any address says nothing of the code at a stated one. */
 export async function possibleTerms(
   { config }: Project,
   { name, settings }: ContractProgram,
   services: Services,
+  { address }: PairSettings,
 ): Promise<Hex[]> {
   if (settings.seal !== "groth16") return [termsOf(settings.seal, services)];
-  return (await new KeyStore(config.keys).list(name)).flatMap(({ id, call }) => (call ? id : []));
+  return (await new KeyStore(config.keys).list(name)).flatMap(({ id, call }) =>
+    call && fixesAddress(call) === (address !== undefined) ? id : [],
+  );
 }
 
 /** Those that get this name when they are given by path. It need not be their contract's. */

@@ -1,16 +1,17 @@
 // What a Prover's key needs on a chain: its generated verifier, the reader of Merkle proofs, and the seal that joins them.
 
-import { type Address, keccak256 } from "viem";
-import { getCode } from "viem/actions";
+import type { Address } from "viem";
 import type { Connection } from "../../src/chain/connection";
 import { addressFor, holds, planDeployment, type Step } from "../../src/chain/deploy";
 import { bindingOf } from "../../src/chain/gateway";
 import { allOf, openRecords } from "../../src/chain/records";
 import type { ProverCode } from "../../src/programs/contract/circuit/ground";
 import type { Key } from "../../src/receipt/key";
+import { agreesWith } from "../../src/receipt/key-store";
 import type { Hex } from "../../src/receipt/names";
 import { LemmaError, quote } from "../../src/support/errors";
 import type { DeployOptions } from "../api";
+import type { Source } from "../file-target";
 import { keyForSample } from "../keys";
 import type { Project } from "../project";
 import { planVerifier } from "../verifier-plan";
@@ -90,13 +91,22 @@ export async function planKeyedSeal(
   return { address: addressFor(seal), contracts: [verifier, reads, seal], steps };
 }
 
-/** Setup ran the constructor ahead of time, and the binding is for ever. */
-export function planCodeCheck({ client, network }: Connection, prover: Address, key: Key): Step {
+/** Setup ran the constructor ahead of time, and the binding is for ever. An earlier Prover may have been set since. */
+export function planCodeCheck(
+  { network }: Connection,
+  prover: Address,
+  key: Key,
+  asDeployed: () => Promise<Source>,
+): Step {
   const run = async (): Promise<void> => {
-    if (keccak256((await getCode(client, { address: prover })) ?? "0x") === key.call!.codeHash) return;
+    const { source, settings } = await (await asDeployed()).program.identify(undefined);
+    const hasCode = source === key.identity.source;
+    if (hasCode && agreesWith(key, settings)) return;
     throw new LemmaError(
-      `On ${quote(network.name)}, the Prover at ${prover} does not have the code that its key was made for.`,
-      "Its constructor depends on something that has changed. Set its `address` to this one, and deploy again.",
+      `On ${quote(network.name)}, the Prover at ${prover} does not have the ${hasCode ? "stored values" : "code"} that its key was made for.`,
+      hasCode
+        ? "Give its constructor the present values as `args`, and deploy again."
+        : "Its constructor depends on something that has changed. Set its `address` to this one, and deploy again.",
     );
   };
   return { purpose: "check the Prover's code", gas: 0n, run };

@@ -1,6 +1,6 @@
 // A Prover's run through its circuit. The real EVM runs it first, and the two must agree.
 
-import { decodeAbiParameters, slice } from "viem";
+import { type AbiParameter, decodeAbiParameters, slice } from "viem";
 import { Evidence } from "../../src/chain/data/evidence";
 import { ChainReader } from "../../src/chain/data/reader";
 import { liveReader } from "../../src/chain/data/supply";
@@ -39,7 +39,7 @@ export async function solveRun(
       "Undo the change, or deploy again.",
     );
 
-  const { inputs } = prover.function;
+  const inputs = prover.function.inputs.map(asBytes);
   const values = inputs.length === 0 ? [] : decodeAbiParameters(inputs.map(unnamed), `0x${given.slice(10)}`);
   const data = calldataOf(
     slice(given, 0, 4),
@@ -52,6 +52,12 @@ export async function solveRun(
     live: liveReader(chains, Evidence.unpack(task.bundle)),
   };
   return { key, claim, ...(await solveCall(circuit, call, { claim, data, ...readers })) };
+}
+
+/** The two are encoded alike, and a string that is decoded loses a leading zero or byte-order mark. */
+function asBytes(parameter: AbiParameter): AbiParameter {
+  const members = "components" in parameter && { components: parameter.components.map(asBytes) };
+  return { ...parameter, type: parameter.type.replace(/^string/, "bytes"), ...members };
 }
 
 /** The receipt has passed verification. */

@@ -1,10 +1,10 @@
 import { outputsOf } from "../../src/programs/contract/functions";
 import { parseContext } from "../../src/receipt/context";
 import { assertSatisfied } from "../../src/receipt/execution";
-import type { RunOptions, RunResult } from "../api";
+import type { ProgramOptions, RunOptions, RunResult } from "../api";
 import type { Project } from "../project";
 import type { ContractProgram } from "./choice";
-import { solveRun } from "./groth16-prove";
+import { type SolvedRun, solveRun } from "./groth16-prove";
 import { calldataOf, inputOf, withRunner } from "./runner";
 
 export async function runCall(
@@ -25,4 +25,16 @@ export async function runCall(
     assertSatisfied(solved.assignment);
     return { ...result, constraints: solved.key.constraints };
   });
+}
+
+/** The witness of a Prover under groth16, for the key that it is deployed with and a context of zero. */
+export async function witnessOfCall(
+  project: Project,
+  program: ContractProgram,
+  options: ProgramOptions,
+): Promise<SolvedRun> {
+  const json = await inputOf(options);
+  return withRunner(project, program, (runner) =>
+    solveRun(runner, calldataOf(runner.prover, json), parseContext()),
+  );
 }

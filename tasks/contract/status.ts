@@ -1,12 +1,13 @@
 // What `status` checks of a Prover, its Verifier and their operators, beyond their code being there.
 
-import { concat, type Hex, isAddressEqual, toFunctionSelector, zeroAddress } from "viem";
+import { type Hex, isAddressEqual, toFunctionSelector, zeroAddress } from "viem";
 import type { Connection } from "../../src/chain/connection";
 import { addressFor, isSameBuild } from "../../src/chain/deploy";
 import { findGateway } from "../../src/chain/gateway";
 import { isSameSet, operatorsAt } from "../../src/chain/operators";
 import type { DeploymentRecord } from "../../src/chain/records";
-import { programIdOf } from "../../src/programs/contract/identity";
+import type { ProverCode } from "../../src/programs/contract/circuit/ground";
+import { programIdOf, termsOf } from "../../src/programs/contract/identity";
 import type { StatusEntry } from "../api";
 import { findKey } from "../keys";
 import type { Project } from "../project";
@@ -15,7 +16,7 @@ import type { Built } from "../verifier-build";
 import { buildPair, type Callable, placeProver, placeVerifier, settingsOn } from "./build";
 import { configuredContract } from "./choice";
 import { circuitOn } from "./circuit";
-import { boundOf, callableOf, possibleTerms } from "./find";
+import { boundOf, callableOf } from "./find";
 import { servicesOf } from "./services";
 
 type Finding = Pick<StatusEntry, "state" | "detail">;
@@ -44,13 +45,15 @@ export async function checkPart(
   if (callable ? settings.address !== undefined : program.settings.verifier === undefined)
     return { state: "ok" };
   const sources = await buildPair(project, program);
-  const terms = await possibleTerms(project, program, await servicesOf(project, program));
-  // What the config would make of the recorded code today.
+  const { seal } = program.settings;
+  // What the config would make today of the deployed code, and under groth16 of the storage that it relies on.
+  const termsNow = async (code: ProverCode): Promise<Hex | undefined> =>
+    seal === "groth16"
+      ? (await findKey(project, await circuitOn(project, connection, program, sources, code)))?.id
+      : termsOf(seal, await servicesOf(project, program));
   const idNow = async (call: Callable["call"]): Promise<Hex | undefined> => {
-    if (program.settings.seal !== "groth16") return programIdOf(terms[0], call);
-    const creationCode = concat([bytecode, lemma.encodedArgs]);
-    return (await findKey(project, await circuitOn(project, connection, program, sources, { creationCode })))
-      ?.id;
+    const terms = await termsNow({ like: call.prover });
+    return seal === "groth16" ? terms : programIdOf(terms!, call);
   };
   // Arguments that only a flag gave are not known here.
   const hasArguments = (stated: unknown, place: () => Built): boolean =>
@@ -70,17 +73,16 @@ export async function checkPart(
       isAddressEqual(given.prover, lemma.prover) &&
       hasArguments(settings.verifierArgs, () => placeVerifier(program, sources.verifier!, given, settings));
     // A Prover that the user deployed has no record to be checked by.
-    const own = settings.address
-      ? terms.map((each) => placeProver(program, sources, each, settings).callable)
-      : [];
-    const findings = await Promise.all(own.map((each) => checkBinding(connection, each)));
-    const isFine = own.length === 0 || findings.includes(undefined);
-    if (isCurrent)
-      return isFine ? { state: "ok" } : (findings.find((each) => each!.state === "stopped") ?? findings[0]!);
+    if (isCurrent && settings.address === undefined) return { state: "ok" };
+    const terms = isCurrent && (await termsNow({ address: settings.address! }));
+    if (terms) {
+      const own = placeProver(program, sources, terms, settings).callable;
+      return (await checkBinding(connection, own)) ?? { state: "ok" };
+    }
   }
   return {
     state: "outdated",
-    detail: `${program.name} has changed since this was deployed. Deploy it again.`,
+    detail: `${program.name}${seal === "groth16" ? ", or a value that its key fixes," : ""} has changed since this was deployed. Deploy it again.`,
   };
 }
 

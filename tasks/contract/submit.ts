@@ -5,9 +5,10 @@ import { GATEWAY_ABI } from "../../src/chain/abi";
 import { type Connection, senderOf } from "../../src/chain/connection";
 import { holds } from "../../src/chain/deploy";
 import { allOf, type DeploymentRecord, openRecords } from "../../src/chain/records";
-import { type Call, NOT_PREPARED, simulate } from "../../src/chain/reverts";
+import { type Call, NOT_PREPARED, type Outcome, simulate } from "../../src/chain/reverts";
 import { passBlock } from "../../src/chain/settlement";
-import type { Hex } from "../../src/receipt/names";
+import { ticketSlot } from "../../src/receipt/call-statement";
+import { type Hex, toBytes32 } from "../../src/receipt/names";
 import { InvalidReceiptError } from "../../src/receipt/outputs";
 import type { Receipt } from "../../src/receipt/receipt";
 import { asSealed, encodeClaim } from "../../src/receipt/sealed";
@@ -54,16 +55,15 @@ export async function parcelOfCall(
   const verifier = hasNone ? undefined : await verifierOf(connection, records, prover);
   const transaction = verifier ? { to: verifier.address, data: concat([verifier.selector, claim]) } : check;
   await passBlock(connection, BigInt(block.number), project.reporter);
-  const assertAccepted = async (tried: Call, excused?: string): Promise<void> => {
-    const outcome = await simulate(connection, tried, {
-      from: await senderOf(connection),
-      errors: verifier?.abi,
-    });
-    if (!("refusal" in outcome) || outcome.refusal === excused) return;
+  const trial = { from: await senderOf(connection), errors: verifier?.abi };
+  const judge = (tried: Call, outcome: Outcome | undefined, excused?: string): void => {
+    if (outcome === undefined || !("refusal" in outcome) || outcome.refusal === excused) return;
     throw new InvalidReceiptError(
       `the ${tried === check ? "gateway" : "Verifier"} at ${tried.to} refuses it: ${outcome.refusal}`,
     );
   };
+  const assertAccepted = async (tried: Call, excused?: string): Promise<void> =>
+    judge(tried, await simulate(connection, tried, trial), excused);
   const summary = { program, id, seal: prover.seal, verifier: transaction.to, gateway, receipts: [position] };
   const parcel = { ...transaction, summary, claimIds: [] };
   if (await isPrepared(connection, prover, receipt)) {
@@ -75,6 +75,10 @@ export async function parcelOfCall(
   await checkProof(project, receipt);
   await assertAccepted(check, NOT_PREPARED);
   await checkReads(project, connection, receipt);
+  // The Verifier has reasons of its own to refuse. On a node that cannot suppose storage, they show only afterwards.
+  const state = { [prover.judge]: { stateDiff: { [ticketSlot(receipt)]: toBytes32(1n) } } };
+  const supposed = await simulate(connection, transaction, { ...trial, state }).catch(() => undefined);
+  judge(transaction, supposed, NOT_PREPARED);
   const prepare = async (): Promise<Preparation> => {
     const sent = await prepareReads(project, connection, prover, receipt, maxHeaders);
     await assertAccepted(transaction);

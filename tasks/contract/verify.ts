@@ -8,6 +8,7 @@ import type { OperatorSet } from "../../src/chain/operators";
 import { allOf, type DeploymentRecord, memoryRecords, recordsOnChain } from "../../src/chain/records";
 import { outputsOf } from "../../src/programs/contract/functions";
 import { faultOfSeal } from "../../src/receipt/attestation";
+import { KeyStore } from "../../src/receipt/key-store";
 import type { Hex } from "../../src/receipt/names";
 import { InvalidReceiptError } from "../../src/receipt/outputs";
 import { isOneParty } from "../../src/receipt/provenance";
@@ -28,9 +29,16 @@ export async function verifyCall(
   given: Receipt,
   { key, opening }: { key?: string; opening?: string },
 ): Promise<VerifyResult> {
-  if (key !== undefined || opening !== undefined)
-    throw new LemmaError("A Prover's receipt takes no --key or --opening.", "Leave that out.");
+  const hasKey = given.seal.type === "groth16";
+  if ((key !== undefined && !hasKey) || opening !== undefined)
+    throw new LemmaError(
+      `A Prover's receipt takes no ${hasKey ? "" : "--key or "}--opening.`,
+      "Leave that out.",
+    );
+  const wanted = key && (await new KeyStore(project.config.keys).openFolder(key)).id;
   try {
+    if (wanted && wanted !== given.id)
+      throw new InvalidReceiptError(`it names the key ${given.id}, not ${wanted}`);
     const receipt = asSealed(given);
     const { program, id, outputs, context, call, block } = receipt;
     const isLocal = isLocalChain(block.chainId);

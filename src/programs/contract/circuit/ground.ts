@@ -16,8 +16,8 @@ import type { Ground, Sample } from "./evm/world";
 
 const CREATION_GAS = 2n ** 26n;
 
-/** A Prover that is deployed, or what will deploy it. */
-export type ProverCode = { readonly address: Hex } | { readonly creationCode: Hex };
+/** A Prover that is deployed, or what will deploy it. `like` is one at any address, with that one's code and storage. */
+export type ProverCode = { readonly address: Hex } | { readonly like: Hex } | { readonly creationCode: Hex };
 
 export async function groundOf(
   chains: Chains,
@@ -49,13 +49,13 @@ export async function groundOf(
 
   const head = await blockOf(chainId);
   const own =
-    "address" in prover
-      ? await deployed(reader, head, prover.address)
-      : await simulated(chains, reader, head, prover.creationCode);
-  return { chainId, l1, sample, ...own };
+    "creationCode" in prover
+      ? await simulated(chains, reader, head, prover.creationCode)
+      : await deployed(reader, head, "like" in prover ? prover.like : prover.address);
+  return { chainId, l1, sample, ...own, ...("address" in prover && prover) };
 }
 
-type Own = Pick<Ground, "address" | "code" | "ownSlot">;
+type Own = Pick<Ground, "code" | "ownSlot">;
 
 function sampleOf(chains: Chains, reader: ChainReader, block: Block): Sample {
   const rules = chains.rulesAt(block);
@@ -71,7 +71,7 @@ function sampleOf(chains: Chains, reader: ChainReader, block: Block): Sample {
 
 async function deployed(reader: ChainReader, head: Block, address: Hex): Promise<Own> {
   const code = await reader.code(head, address);
-  if (code.length > 0) return { address, code, ownSlot: (key) => reader.slot(head, address, key) };
+  if (code.length > 0) return { code, ownSlot: (key) => reader.slot(head, address, key) };
   throw new LemmaError(
     `There is no contract at ${address} on chain ${head.chainId}.`,
     "Deploy the Prover there, or leave out `address`.",

@@ -8,7 +8,7 @@ import type { Circuit } from "../../../circuit/circuit";
 import { reduce } from "../../../circuit/field";
 import { solveAsking } from "../../../circuit/witness";
 import { contextSignal } from "../../../groth16/solidity/context";
-import type { CallInput, CallManifest } from "../../../receipt/call-manifest";
+import { type CallInput, type CallManifest, fixesAddress } from "../../../receipt/call-manifest";
 import { type Reads, readStatement, statementHash } from "../../../receipt/call-statement";
 import type { Claim } from "../../../receipt/sealed";
 import { LemmaError } from "../../../support/errors";
@@ -27,10 +27,13 @@ export interface Run {
 export class StaleKeyError extends LemmaError {
   override readonly name = "StaleKeyError";
 
-  constructor(what: string, place: string, isOwn: boolean) {
+  constructor(what: string, place: string, { isOwn, isByHand }: { isOwn: boolean; isByHand: boolean }) {
+    const deploy = isByHand
+      ? "Its address is bound to the old key, so deploy another Prover, set its `address`, and run `lemma deploy`"
+      : `${isOwn ? "Give the Prover's constructor the new value, and run" : "Run"} \`lemma deploy\` again, which makes a key and a new Prover for it`;
     super(
       `The key was made for another value of ${what}, which decides what runs at ${place}. A new setup is needed.`,
-      `${isOwn ? "Give the Prover's constructor the new value, and run" : "Run"} \`lemma deploy\` again, which makes a key and a new Prover for it. Or prove on a block from before the change.`,
+      `${deploy}. Or prove on a block from before the change.`,
     );
   }
 }
@@ -76,7 +79,10 @@ export async function solveCall(
       ? valueAt(run.live, read)
       : valueAt(run.bundle, read).catch(otherwise(read.value)));
     if (value !== read.value)
-      throw new StaleKeyError(nameOf(read), call.reads[i].place, read.account === claim.call.prover);
+      throw new StaleKeyError(nameOf(read), call.reads[i].place, {
+        isOwn: read.account === claim.call.prover,
+        isByHand: fixesAddress(call),
+      });
   }
   if (failedAt !== undefined) throw new BeyondBoundsError(failedAt);
   if (encoded === claim.encoded) return { assignment, reads, hash: statementHash(claim, reads) };
