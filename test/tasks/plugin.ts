@@ -22,6 +22,8 @@ function build(): string {
   for (const name of ["native", "node_modules"]) {
     fs.symlinkSync(path.join(REPOSITORY, name), path.join(root, name), "junction");
   }
+  // The plugin finds its own root by this file.
+  fs.writeFileSync(path.join(root, "package.json"), "{}");
   const { options } = ts.convertCompilerOptionsFromJson(compilerOptions, REPOSITORY);
   for (const folder of ["scripts", "src", "tasks", "typechain-types"]) {
     const names = fs.readdirSync(path.join(REPOSITORY, folder), { recursive: true, encoding: "utf8" });

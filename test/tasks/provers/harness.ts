@@ -26,19 +26,22 @@ export const SEPOLIA = 11155111;
 /** The program `p`, with arguments that make it return 42. */
 export const RUN = { program: "p", input: [21, SECRET] };
 
-const CHAIN_IDS = { devnet1: 31337, devnet2: 31338, devnet3: 31339, sepolia: SEPOLIA };
+const CHAIN_IDS = { devnet1: 31337, devnet2: 31338, devnet3: 31339, sepolia: SEPOLIA, mainnet: 1 };
 type Name = keyof typeof CHAIN_IDS;
 
-let shared: Project | undefined;
+type Sources = Record<string, string>;
 
-function sharedProject(): Project {
-  if (shared) return shared;
+const projects = new Map<Sources, Project>();
+
+function sharedProject(sources: Sources): Project {
+  if (projects.has(sources)) return projects.get(sources)!;
   const parent = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "lemma-provers-")));
   process.once("exit", () => fs.rmSync(parent, { recursive: true, force: true }));
   fs.mkdirSync(path.join(parent, "node_modules"));
   fs.symlinkSync(REPOSITORY, path.join(parent, "node_modules/hardhat-lemma"), "junction");
-  shared = new Project(path.join(parent, "project"));
-  for (const [name, source] of Object.entries(SOURCES)) shared.write(name, source);
+  const shared = new Project(path.join(parent, "project"));
+  projects.set(sources, shared);
+  for (const [name, source] of Object.entries(sources)) shared.write(name, source);
   return shared;
 }
 
@@ -56,17 +59,17 @@ export async function messageOf(failing: Promise<unknown>): Promise<string> {
 }
 
 /** Call it in a `describe`. Every chain is a loopback one, whatever its id. */
-export function withProvers() {
+export function withProvers(sources: Sources = SOURCES) {
   const stops: (() => void)[] = [];
   afterEach(() => {
     process.chdir(REPOSITORY);
     for (const stop of stops.splice(0)) stop();
     for (const name of ["deployments", "headers", "out"])
-      fs.rmSync(sharedProject().path(name), { recursive: true, force: true });
+      fs.rmSync(sharedProject(sources).path(name), { recursive: true, force: true });
   });
 
   return async (...names: Name[]) => {
-    const project = sharedProject();
+    const project = sharedProject(sources);
     project.notes.length = 0;
     // Hardhat refuses to import from the package of the working folder.
     process.chdir(project.root);

@@ -1,6 +1,6 @@
 // The contracts of a user's project.
 
-const HEAD = `// SPDX-License-Identifier: MIT
+export const HEAD = `// SPDX-License-Identifier: MIT
 pragma solidity ^0.8.24;
 import {Proof} from "hardhat-lemma/contracts/Proof.sol";
 import {Prover} from "hardhat-lemma/contracts/Prover.sol";

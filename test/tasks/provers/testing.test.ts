@@ -71,7 +71,8 @@ describe("hardhat-lemma/testing", () => {
   });
 });
 
-describe("the Provers' templates", () => {
+describe("the Provers' templates", function () {
+  this.timeout(600_000);
   const scratch = scratchFolders();
 
   it("pass their tests in a new project, with the config that init writes and asks for", async () => {
@@ -85,13 +86,13 @@ describe("the Provers' templates", () => {
 
     const { root } = project;
     scaffold({ root }, "balance");
-    for (const name of ["time-travel", "teleport"]) {
+    for (const name of ["time-travel", "teleport", "credit"]) {
       const [entry] = /(?<=programs: \{ ).*(?= \} \},$)/.exec(scaffold({ root }, name).edits[0].lines[0])!;
       const config = project.read("hardhat.config.ts").replace("programs: {", `$&${entry},`);
       project.write("hardhat.config.ts", config);
     }
     const { status, stdout, stderr } = await outcomeOf(project.start(["test"]));
     expect(status, stdout + stderr).to.equal(0);
-    expect(stdout).to.include("3 passing");
+    expect(stdout).to.include("8 passing");
   });
 });
