@@ -18,7 +18,7 @@ export const trusting = (...keys: KeyObject[]): Trust => ({
 export async function refusal(work: Promise<unknown>): Promise<string> {
   const error = await work.catch((thrown) => thrown);
   expect(error).to.be.instanceOf(LemmaError);
-  return error.message;
+  return (error as LemmaError).message;
 }
 
 export type Handler = (response: ServerResponse, request: IncomingMessage) => unknown;
