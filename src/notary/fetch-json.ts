@@ -33,16 +33,18 @@ export async function fetchJson(
   try {
     const response = await fetch(url, {
       ...request,
-      redirect: "error",
+      redirect: "manual",
       signal: AbortSignal.timeout(timeoutMs),
     });
-    const [reader, decoder] = [response.body!.getReader(), new TextDecoder()];
+    const [reader, decoder] = [response.body?.getReader(), new TextDecoder()];
     status = response.status;
-    for (let part = await reader.read(); !part.done && size <= maxBytes; part = await reader.read()) {
+    while (reader !== undefined && size <= maxBytes) {
+      const part = await reader.read();
+      if (part.done) break;
       size += (part.value as Uint8Array).length;
-      text += decoder.decode(part.value as Uint8Array, { stream: true });
+      text += decoder.decode(part.value, { stream: true });
     }
-    await reader.cancel();
+    await reader?.cancel();
   } catch (error) {
     fail(
       (error as Error).name === "TimeoutError"
@@ -51,6 +53,8 @@ export async function fetchJson(
       error,
     );
   }
+  // A browser gives a redirect the status 0.
+  if (status === 0 || (status >= 300 && status < 400)) fail("answers with a redirect, which is not followed");
   if (size > maxBytes) fail(`answers with over ${maxBytes} bytes`);
   let json: unknown;
   try {
@@ -68,6 +72,9 @@ export async function fetchJson(
 
 export function urlOf(text: string | URL, party: string): URL {
   const url = URL.canParse(String(text)) ? new URL(text) : undefined;
+  // fetch would refuse it, with the password in its message.
+  if (url?.username || url?.password)
+    throw new LemmaError(`The address of ${party} has a user name or password in it.`, "Give one without.");
   if (url !== undefined && /^https?:$/.test(url.protocol)) return url;
   throw new LemmaError(`The address of ${party} is not a URL.`, "Give one that starts with https://.");
 }

@@ -1,22 +1,23 @@
-// The text of a signed message. Gmail often leaves Content-Type unsigned, and iCloud the transfer encoding. Anyone
-// could change those, so an unsigned one counts only where the signed body bears it out.
+// The text of a signed message. It depends on nothing that is not signed.
 
 import PostalMime from "postal-mime";
 import { quote } from "../../support/errors";
 import { badEmail } from "../errors";
-import { bytesOf, type Message, theHeader, utf8Of, valueOf } from "./message";
+import { bytesOf, type Message, theHeader, valueOf } from "./message";
+import { boundaryShownBy, type Encoding, encodingShownBy, isText } from "./unsigned";
 
 const LIMITS = { maxNestingDepth: 16, maxPartCount: 256, forceRfc822Attachments: true };
-const FITS: Record<string, ((body: string) => boolean) | undefined> = {
-  "7bit": () => true,
-  "8bit": () => true,
-  binary: () => true,
-  base64: (body) => /^[A-Za-z0-9+/]*={0,2}$/.test(body.replaceAll("\r\n", "")),
-  "quoted-printable": (body) => !/=(?![0-9A-F]{2}|\r\n)|[^ -~\t\r\n]/.test(body),
-};
+const OTHER_CHARSET = /charset\s*=\s*"?(?![\s"]|utf-?8\b|us-ascii\b)/i;
+const MULTIPART = /^multipart\//i;
+const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+
+interface Claim {
+  readonly value: string;
+  readonly isSigned: boolean;
+}
 
 export function decodeSubject(value: string): string {
-  const subject = PostalMime.decodeWords(value);
+  const subject = mended(PostalMime.decodeWords(value));
   if (/[\p{Cc}\p{Surrogate}]/u.test(subject.replaceAll("\t", "")))
     throw badEmail("has a control character in its subject");
   return subject;
@@ -28,47 +29,57 @@ export async function decodeBody(
   body: string,
   signedHeaders: readonly string[],
 ): Promise<string> {
-  const [type, encoding] = ["content-type", "content-transfer-encoding"].map((name) => {
+  const claimOf = (name: string, byDefault: string): Claim => {
     const header = theHeader(message, name);
-    return { value: header && valueOf(header), isSigned: signedHeaders.includes(name) };
-  });
-  const transfer = encoding.value?.toLowerCase() ?? "7bit";
-  if (!Object.hasOwn(FITS, transfer)) throw badEmail(`has the unknown transfer encoding ${quote(transfer)}`);
-  if (!encoding.isSigned && !FITS[transfer]!(body)) throw unsigned("Content-Transfer-Encoding");
-  const contentType = type.isSigned
-    ? (type.value ?? "text/plain")
-    : typeShownBy(body, type.value ?? "text/plain");
-
-  const isPlain = /^(7bit|8bit|binary)$/.test(transfer);
-  if (!isPlain && /^multipart\//i.test(contentType)) throw badEmail("has parts inside a transfer encoding");
-  const head = new TextEncoder().encode(
-    `Content-Type: ${contentType}\r\nContent-Transfer-Encoding: ${transfer}\r\n\r\n`,
-  );
-  const { text, html } = await PostalMime.parse(Buffer.concat([head, bytesOf(body)]), LIMITS).catch(() => {
+    return { value: header ? valueOf(header) : byDefault, isSigned: signedHeaders.includes(name) };
+  };
+  const claimed = claimOf("content-type", "text/plain");
+  const type = typeOf(claimed, body);
+  const encoding = encodingOf(claimOf("content-transfer-encoding", "7bit"), type, body);
+  const head = `Content-Type: ${type}\r\nContent-Transfer-Encoding: ${encoding}\r\n\r\n`;
+  const whole = Buffer.concat([Buffer.from(head), bytesOf(body)]);
+  const { text, html } = await PostalMime.parse(whole, LIMITS).catch(() => {
     throw badEmail("has too many parts, or parts that cannot be read");
   });
   const content = (text ?? html ?? "").replaceAll("\r\n", "\n");
   // It was read as UTF-8, whatever its header claims.
-  const isClaimedOther = /charset\s*=\s*"?(?!"|utf-?8\b|us-ascii\b)/i.test(type.value ?? "");
-  if (!type.isSigned && !contentType.startsWith("multipart") && isClaimedOther && /[^ -~\t\n]/.test(content))
-    throw unsigned("Content-Type");
-  if (!type.isSigned && isPlain && !contentType.startsWith("multipart") && utf8Of(body) === undefined)
-    throw unsigned("Content-Type");
+  if (!claimed.isSigned && !MULTIPART.test(type))
+    if (!isText(content) || (OTHER_CHARSET.test(claimed.value) && /[^ -~\t\n]/.test(content)))
+      throw unsigned("Content-Type");
   let end = content.length;
   while (content[end - 1] === "\n") end--;
-  return content.slice(0, end);
+  return mended(content.slice(0, end));
 }
 
-/** A body that has parts ends with their boundary, so no header can choose another. */
-function typeShownBy(body: string, claimed: string): string {
-  const lastLine = body.slice(body.lastIndexOf("\n", body.length - 3) + 1);
-  const boundary = /^--([\w'()+,./:=? -]{1,70})--\r\n$/.exec(lastLine)?.[1];
-  const hasParts = boundary !== undefined && `\r\n${body}`.includes(`\r\n--${boundary}\r\n`);
-  if (hasParts !== /^multipart\//i.test(claimed) || (hasParts && !claimed.includes(boundary)))
+function typeOf({ value, isSigned }: Claim, body: string): string {
+  if (isSigned) return value;
+  const boundary = boundaryShownBy(body);
+  if (boundary === undefined || (boundary !== "") !== MULTIPART.test(value) || !value.includes(boundary))
     throw unsigned("Content-Type");
-  return hasParts ? `multipart/alternative; boundary="${boundary}"` : "text/plain; charset=utf-8";
+  return boundary === "" ? "text/plain; charset=utf-8" : `multipart/alternative; boundary="${boundary}"`;
+}
+
+function encodingOf({ value, isSigned }: Claim, type: string, body: string): Encoding {
+  const claimed = value.toLowerCase().replace(/^(7bit|binary)$/, "8bit");
+  if (claimed !== "8bit" && claimed !== "base64" && claimed !== "quoted-printable")
+    throw badEmail(`has the unknown transfer encoding ${quote(value)}`);
+  const hasParts = MULTIPART.test(type);
+  if (hasParts && claimed !== "8bit") throw badEmail("has parts inside a transfer encoding");
+  if (isSigned || hasParts) return claimed;
+  const shown = encodingShownBy(body, /^text\//i.test(type) && !OTHER_CHARSET.test(type));
+  const hasNothingToDecode = claimed === "base64" ? body.trim() === "" : !body.includes("=");
+  if (shown === claimed || (shown === "8bit" && hasNothingToDecode)) return shown;
+  throw unsigned("Content-Transfer-Encoding");
+}
+
+/** Some versions of Node read Windows-1252 as Latin-1, and operators must agree on the text. */
+function mended(text: string): string {
+  return text.replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252[control.charCodeAt(0) - 0x80]);
 }
 
 function unsigned(name: string): Error {
-  return badEmail(`has a ${name} header that is not signed, and that its body does not bear out`);
+  return badEmail(
+    `has a ${name} header that is not signed, and that its body does not bear out`,
+    "If it has not been edited, have it sent again as formatted text, which comes in parts with signed headers.",
+  );
 }

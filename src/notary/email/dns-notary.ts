@@ -11,6 +11,8 @@ const CNAME = 5;
 const [NO_ERROR, NO_SUCH_NAME] = [0, 3];
 const MAX_ALIASES = 8;
 const MAX_NAME = 253;
+const MAX_VALID_SECONDS = 30 * 86_400;
+const MAX_TIMEOUT_MS = 600_000;
 const KEY_NAME = /^([a-z0-9_-]{1,63}\.)+_domainkey(\.[a-z0-9_-]{1,63})+$/;
 const LOOPBACK = /^(127(\.\d+){3}|\[::1\]|localhost)$/;
 
@@ -42,7 +44,10 @@ export class DnsNotary {
     this.key = readPrivateKey("dns", key);
     this.#resolvers = resolvers.map((each) => urlOf(each, "a resolver"));
     [this.#validSeconds, this.#timeoutMs] = [validSeconds, timeoutMs];
-    const hosts = new Set(this.#resolvers.map(({ host }) => host));
+    // Another port of the same host is the same party, unless it is on this machine.
+    const hosts = new Set(
+      this.#resolvers.map(({ host, hostname }) => (LOOPBACK.test(hostname) ? host : plainName(hostname))),
+    );
     if (
       hosts.size < 2 ||
       this.#resolvers.some(({ protocol, hostname }) => protocol !== "https:" && !LOOPBACK.test(hostname))
@@ -51,8 +56,12 @@ export class DnsNotary {
         "A DNS notary needs two or more resolvers, on different hosts, over HTTPS.",
         "Give their URLs as `resolvers`.",
       );
-    if (!Number.isSafeInteger(validSeconds) || validSeconds < 1)
-      throw new LemmaError("`validSeconds` is not a time.", "Give a whole number above zero.");
+    for (const [name, time, most] of [
+      ["validSeconds", validSeconds, MAX_VALID_SECONDS],
+      ["timeoutMs", timeoutMs, MAX_TIMEOUT_MS],
+    ] as const)
+      if (!Number.isInteger(time) || time < 1 || time > most)
+        throw new LemmaError(`\`${name}\` is out of range.`, `Give a whole number from 1 to ${most}.`);
   }
 
   /** The reply of docs/email.md. It has no answer, and no signature, where there is no record. */
@@ -122,8 +131,11 @@ export class DnsNotary {
       if (hops === MAX_ALIASES || at(owner, CNAME).length > 1) fail("gives aliases that lead to no one name");
       owner = plainName(at(owner, CNAME)[0].data);
     }
-    const records = Status === NO_ERROR ? at(owner, TXT) : [];
-    if (records.length > 1) fail("gives more than one record");
+    // A wildcard can put other text, such as an SPF record, at a key's name.
+    const records = (Status === NO_ERROR ? at(owner, TXT) : []).filter(({ data }) =>
+      /(^|;)\s*p\s*=/.test(plainText(data)),
+    );
+    if (new Set(records.map(({ data }) => plainText(data))).size > 1) fail("gives more than one key");
     const [record] = records;
     return record
       ? { data: plainText(record.data), ttl: Number.isSafeInteger(record.TTL) ? Math.max(record.TTL, 0) : 0 }

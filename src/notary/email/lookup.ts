@@ -5,7 +5,7 @@ import { quote } from "../../support/errors";
 import { badEmail } from "../errors";
 import { fetchJson, urlOf } from "../fetch-json";
 import { senderOf } from "./address";
-import { TXT, type UnverifiedEmail } from "./dns-record";
+import { plainName, TXT, type UnverifiedEmail } from "./dns-record";
 import { bytesOf, type Message, packEmail, readMessage } from "./message";
 import { notFromSigner, type Signature, signaturesOf } from "./signatures";
 
@@ -30,6 +30,8 @@ interface Reply {
 }
 
 export function candidatesOf(eml: string | Uint8Array): Candidates {
+  if (typeof eml !== "string" && !ArrayBuffer.isView(eml))
+    throw badEmail("is neither text nor bytes", "Give the contents of an .eml file.");
   const bytes = typeof eml === "string" ? new TextEncoder().encode(eml) : eml;
   const message = readMessage(bytes);
   const [all, { domain }] = [signaturesOf(message), senderOf(message)];
@@ -39,7 +41,12 @@ export function candidatesOf(eml: string | Uint8Array): Candidates {
       domain,
       all.map((signature) => signature.domain),
     );
-  return { email: packEmail(bytes), message, signatures };
+  if (signatures.some(({ signedHeaders }) => signedHeaders.includes("to")))
+    return { email: packEmail(bytes), message, signatures };
+  // Microsoft 365 does not sign To, and verify() takes no unsigned one. Without it, `to` reads as empty.
+  const rest = { ...message, headers: message.headers.filter(({ name }) => name !== "to") };
+  const text = `${rest.headers.map(({ raw }) => `${raw}\r\n`).join("")}\r\n${rest.body}`;
+  return { email: packEmail(bytesOf(text)), message: rest, signatures };
 }
 
 export async function lookUp(
@@ -63,6 +70,11 @@ export async function lookUp(
     throw badEmail(
       `is signed with a key at ${quote(recordName)}, and DNS has none there`,
       "The sender may have retired it. Use a newer message.",
+    );
+  if (typeof answer.data !== "string" || plainName(String(answer.name)) !== recordName)
+    throw badEmail(
+      `is signed with a key at ${quote(recordName)}, but ${url.host} answers with another record`,
+      "Use a DNS notary that signs for the name that was asked for.",
     );
   try {
     const hexOf = (base64: string): `0x${string}` => toHex(bytesOf(atob(base64)));

@@ -5,7 +5,7 @@ import { quote } from "../../support/errors";
 import { badEmail } from "../errors";
 
 export const MAX_EMAIL_BYTES = 2 ** 21;
-const MAX_HEADERS = 1000;
+const MAX_HEAD_LINES = 4096;
 const MAX_HEAD_BYTES = 2 ** 18;
 /** A Solidity string reaches Lemma as UTF-8, so a message that is not goes as a data URL. */
 const DATA_URL = "data:message/rfc822;base64,";
@@ -26,15 +26,22 @@ export interface Message {
 export function readMessage(bytes: Uint8Array): Message {
   if (bytes.length > MAX_EMAIL_BYTES)
     throw badEmail(`has over ${MAX_EMAIL_BYTES} bytes`, "Use one with no large attachment.");
-  // Mail programs save LF where CRLF was signed, and some put a mark or a mailbox's "From " line first.
-  const text = binaryOf(bytes)
-    .replace(/^(\xef\xbb\xbf)?(From [^:\n][^\n]*\n)?/, "")
+  const saved = binaryOf(bytes);
+  if (saved.startsWith("\xd0\xcf\x11\xe0"))
+    throw badEmail(
+      "is an Outlook .msg file, which does not keep what was signed",
+      "Download it as an .eml file.",
+    );
+  if (/^(\xff\xfe|\xfe\xff)/.test(saved)) throw badEmail("has been saved as UTF-16");
+  // Mail programs save LF or CR where CRLF was signed, and some put a mark or a mailbox's "From " line first.
+  const text = (saved.includes("\n") ? saved : saved.replaceAll("\r", "\n"))
+    .replace(/^(\xef\xbb\xbf)?[\r\n]*(From +[^ \t:\n][^\n]*\n)?/, "")
     .replace(/\r?\n/g, "\r\n");
   const end = text.indexOf("\r\n\r\n");
   const head = end < 0 ? text.replace(/\r\n$/, "") : text.slice(0, end);
-  const lines = head.length > MAX_HEAD_BYTES ? [] : head.split(/\r\n(?![ \t])/);
-  if (lines.length === 0 || lines.length > MAX_HEADERS)
+  if (head.length > MAX_HEAD_BYTES || head.split("\n").length > MAX_HEAD_LINES)
     throw badEmail("has too many headers, or is not an email");
+  const lines = head.split(/\r\n(?![ \t])/);
   const headers = lines.map((raw) => {
     const name = /^([!-9;-~]+)[ \t]*:/.exec(raw)?.[1].toLowerCase();
     if (name === undefined)
@@ -48,12 +55,15 @@ export function readMessage(bytes: Uint8Array): Message {
 }
 
 /** Unfolded, with each run of white space as one space, which is all that a relaxed signature fixes. */
-export function valueOf({ name, raw }: Header): string {
-  const value = raw
+export function relaxedValue({ raw }: Header): string {
+  return raw
     .slice(raw.indexOf(":") + 1)
     .replace(/[ \t\r\n]+/g, " ")
     .replace(/^ | $/g, "");
-  return utf8Of(value) ?? fail(`has a header ${quote(name)} that is not UTF-8`);
+}
+
+export function valueOf(header: Header): string {
+  return utf8Of(relaxedValue(header)) ?? fail(`has a header ${quote(header.name)} that is not UTF-8`);
 }
 
 /** A second one could be shown in place of the one that was signed. */

@@ -4,7 +4,7 @@ import { firstThatHolds, readSigned } from "./verify";
 
 /**
  * Adds to a saved message the DNS record of its key, signed by a notary. It takes the first signature that holds.
- * Only that key's name goes to the notary.
+ * A To header that is not signed is left out. Only that key's name goes to the notary.
  *
  * @example
  * const email = await preverifyEmail(fs.readFileSync("message.eml"), { dnsResolverUrl });

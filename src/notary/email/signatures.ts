@@ -5,6 +5,9 @@ import { badEmail, type NotGenuineError } from "../errors";
 import type { Header, Message } from "./message";
 
 const MAX_SIGNATURES = 10;
+const MAX_SIGNATURE_BYTES = 8192;
+const FORMS = /^(simple|relaxed)(?:\/(simple|relaxed))?$/;
+const TIME = /^\d{1,12}$/;
 const NAME = /^[a-z0-9_-]+(\.[a-z0-9_-]+)*$/;
 
 export interface Signature {
@@ -15,6 +18,7 @@ export interface Signature {
   /** Of the DNS record that has its key. */
   readonly recordName: string;
   readonly signedHeaders: readonly string[];
+  readonly isRelaxed: { readonly head: boolean; readonly body: boolean };
 }
 
 /** A malformed one is left out, as another may be good. */
@@ -22,10 +26,14 @@ export function signaturesOf({ headers }: Message): Signature[] {
   const found = headers.filter(({ name }) => name === "dkim-signature");
   if (found.length > MAX_SIGNATURES) throw badEmail(`has over ${MAX_SIGNATURES} DKIM signatures`);
   const signatures = found.flatMap((header) => {
+    if (header.raw.length > MAX_SIGNATURE_BYTES) return [];
     const tags = tagsIn(header.raw.slice(header.raw.indexOf(":") + 1));
     const [domain, selector, names] = ["d", "s", "h"].map((tag) => tags?.get(tag)?.toLowerCase() ?? "");
+    const forms = FORMS.exec(tags?.get("c")?.toLowerCase() ?? "simple");
     if (
       tags?.get("v") !== "1" ||
+      forms === null ||
+      !["t", "x"].every((tag) => TIME.test(tags.get(tag) ?? "0")) ||
       !NAME.test(domain) ||
       !NAME.test(selector) ||
       !tags.get("b") ||
@@ -38,6 +46,7 @@ export function signaturesOf({ headers }: Message): Signature[] {
       domain,
       recordName: `${selector}._domainkey.${domain}`,
       signedHeaders: names.split(":"),
+      isRelaxed: { head: forms[1] === "relaxed", body: forms[2] === "relaxed" },
     };
   });
   if (signatures.length > 0) return signatures;

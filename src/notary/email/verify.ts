@@ -68,11 +68,13 @@ export async function readSigned(
     if (header === undefined || signature.signedHeaders.includes(name)) return header && valueOf(header);
     throw badEmail(
       `has a ${quote(name)} header that its signature does not cover`,
-      "Use a message from a provider that signs it.",
+      name === "from"
+        ? "Use a message from a provider that signs it."
+        : "Use a message from a provider that signs it, or delete that header, which then reads as empty.",
     );
   });
-  const body = await checkSignature(message, signature, record, now);
   const { address, domain } = senderOf(message);
+  const body = await checkSignature(message, signature, record, now);
   if (signature.domain !== domain) throw notFromSigner(domain, [signature.domain]);
   return {
     from: address,
