@@ -1,6 +1,7 @@
 // Some values are not followed: the gas left, and memory that a region has not written. The circuit has zero for
 // them, and is satisfied only by runs in which nothing that matters depends on one.
 
+import { UNWRITTEN } from "./evm/pages";
 import { inputsOf, nameOfInputs, NotCompilableError } from "./refusal";
 import { demand } from "./terms/facts";
 import { any, both, not, select } from "./terms/logic";
@@ -38,8 +39,11 @@ export function demandKnown(roots: readonly Term[]): void {
   for (const root of roots) {
     const doubt = doubts.get(root)!;
     if (fixedValue(doubt) === 0n) continue;
-    const what = nameOfInputs(inputsOf([root]).filter(({ op }) => op === "unknown"));
-    if (!demand(not(doubt), `At ${root.place}, the Prover uses ${what}`))
-      throw new NotCompilableError(root.place, `uses ${what}`);
+    const unknowns = inputsOf([root]).filter(({ op }) => op === "unknown");
+    // Unwritten memory is a side of many choices that no run takes. Anything else was asked for.
+    const asked = unknowns.find((each) => nameOfInputs([each]) !== UNWRITTEN);
+    if (asked !== undefined) throw new NotCompilableError(asked.place, `uses ${nameOfInputs([asked])}`);
+    if (!demand(not(doubt), `At ${root.place}, the Prover uses ${UNWRITTEN}`))
+      throw new NotCompilableError(root.place, `uses ${UNWRITTEN}`);
   }
 }

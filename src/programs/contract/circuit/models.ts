@@ -36,6 +36,8 @@ export function runModel(path: Path, index: number, { key }: Model, values: read
     );
   const inputs = values.map((value, i) => fromDecimals(path, program, value, specs[i]));
   const run = graph.term("model", [conditionOf(graph, state.path), ...inputs], [BigInt(index)], () => ANY);
+  // It must run even if nothing uses its outputs, since an input that it refuses ends the run.
+  run.demand ??= `At ${state.place}, the Prover gives ${program} a value outside its range`;
   return specOfEachValue(signature.outputs).map((spec, i) => {
     const { up, down } = scaleOf(spec);
     const output = graph.term("output", [run], [BigInt(i)], () => wrapped(spec));

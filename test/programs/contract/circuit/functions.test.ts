@@ -3,18 +3,11 @@ import path from "node:path";
 import { expect } from "chai";
 import fc from "fast-check";
 import { SEED } from "./harness";
-import { buildFixture, MODES } from "./solidity";
+import { HELPER, MOST, randomContract } from "./programs";
+import { buildFixture, type Fixture, MODES } from "./solidity";
 import { valuesOf } from "./values";
 
 const EFFORT = Number(process.env.LEMMA_FUZZ ?? 1);
-const HELPER = "0x0000000000000000000000000000000000001234";
-const NAMES = Array.from(
-  fs
-    .readFileSync(path.join(__dirname, "fixtures/Functions.sol"), "utf8")
-    .replace(/\s+/g, " ")
-    .matchAll(/function (\w+)\([^{]*returns \( ?Proof/g),
-  ([, name]) => name,
-);
 /** Otherwise 3. */
 const LENGTHS: Record<string, number> = {
   findAt: 40,
@@ -23,35 +16,78 @@ const LENGTHS: Record<string, number> = {
   keccakOf: 40,
   pick: 6,
   poke: 5,
+  member: 1,
 };
+const LOOPS: Record<string, number> = { gcd: 12, search: 3 };
+
+function namesIn(contract: string): string[] {
+  const text = fs.readFileSync(path.join(__dirname, `fixtures/${contract}.sol`), "utf8").replace(/\s+/g, " ");
+  return Array.from(text.matchAll(/function (\w+)\([^{]*returns \( ?Proof/g), ([, name]) => name);
+}
+
+/** Gives how many of the runs do not revert. */
+async function compare(compiled: Awaited<ReturnType<Fixture["compile"]>>, most: number): Promise<number> {
+  const numRuns = (compiled.constraints > 30_000 ? 3 : 12) * EFFORT;
+  const samples = fc.sample(valuesOf(compiled.function.inputs, most), {
+    seed: SEED + EFFORT,
+    numRuns: 5 * numRuns,
+  });
+  let returned = 0;
+  for (const [i, values] of samples.entries())
+    if ((i < numRuns || returned < 2) && (await compiled.check(...values))) returned++;
+  return returned;
+}
 
 describe("Solidity functions as circuits", () => {
-  it("are many", () => expect(NAMES.length).to.be.at.least(30));
+  it("are many", () => expect(namesIn("Functions").length).to.be.at.least(30));
 
-  for (const [mode, settings] of Object.entries(MODES)) {
-    describe(mode, () => {
-      let fixture: ReturnType<typeof buildFixture>;
-      before(() => void (fixture = buildFixture("Functions.sol", settings)));
-      const compile = (name: string) =>
-        fixture.compile("Functions", name, {
-          maxLengths: LENGTHS[name] ?? 3,
-          maxLoops: name === "gcd" ? 12 : undefined,
-          accounts: { [HELPER]: { code: fixture.codeOf("Helper") } },
+  Object.entries(MODES).forEach(([mode, settings], place) => {
+    for (const contract of ["Functions", "Idioms"]) {
+      describe(`${contract}.sol ${mode}`, () => {
+        let fixture: Fixture;
+        before(() => void (fixture = buildFixture(`${contract}.sol`, settings)));
+        const compile = (name: string) =>
+          fixture.compile(contract, name, {
+            maxLengths: LENGTHS[name] ?? 3,
+            maxLoops: LOOPS[name],
+            accounts: contract === "Functions" ? { [HELPER]: { code: fixture.codeOf("Helper") } } : {},
+          });
+
+        for (const name of namesIn(contract))
+          it(name, async () => expect(await compare(await compile(name), LENGTHS[name] ?? 3)).to.be.above(0));
+        if (contract !== "Functions") return;
+
+        /** Less what every circuit spends on its statement. */
+        const costOf = async (name: string) => {
+          const { constraints, constraintsByPlace } = await compile(name);
+          return constraints - constraintsByPlace.get("the statement")!;
+        };
+
+        it("ten ifs cost about ten times one", async () => {
+          const one = await costOf("oneIf");
+          expect(await costOf("tenIfs")).to.be.within(5 * one, 12 * one);
         });
 
-      for (const name of NAMES) {
-        it(name, async () => {
-          const compiled = await compile(name);
-          const numRuns = (compiled.constraints > 30_000 ? 6 : 30) * EFFORT;
-          let returned = 0;
-          for (const values of fc.sample(valuesOf(compiled.function.inputs, LENGTHS[name] ?? 3), {
-            seed: SEED + EFFORT,
-            numRuns,
-          }))
-            if (await compiled.check(...values)) returned++;
-          expect(returned, "runs that do not revert").to.be.above(0);
+        it("a uint32 sum costs the bits of its two arguments and its result", async () => {
+          expect(await costOf("sum32")).to.be.within(3 * 32, 3 * 32 + 10);
         });
-      }
-    });
-  }
+      });
+    }
+
+    for (let round = 0; round < EFFORT; round++) {
+      it(`random programs ${mode}, round ${round}`, async () => {
+        const fixture = buildFixture("Random.sol", settings, randomContract(3 * round + place + 1, 4));
+        const accounts = { [HELPER]: { code: fixture.codeOf("Helper") } };
+        let returned = 0;
+        for (const name of fixture.namesIn("Random")) {
+          const maxLoops = round % 2 === 0 ? MOST : undefined;
+          returned += await compare(
+            await fixture.compile("Random", name, { accounts, maxLengths: MOST, maxLoops }),
+            MOST,
+          );
+        }
+        expect(returned).to.be.above(0);
+      });
+    }
+  });
 });

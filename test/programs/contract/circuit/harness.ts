@@ -27,6 +27,7 @@ import {
 } from "../../../../src/programs/contract/circuit/calldata";
 import { compileTrace } from "../../../../src/programs/contract/circuit/compile";
 import type { Ground } from "../../../../src/programs/contract/circuit/evm/world";
+import type { Lines } from "../../../../src/programs/contract/circuit/lines";
 import { traceCall } from "../../../../src/programs/contract/circuit/trace";
 import { BeyondBoundsError, solveCall } from "../../../../src/programs/contract/circuit/witness";
 import { HOST, HOST_ABI, type Services } from "../../../../src/programs/contract/host";
@@ -48,7 +49,8 @@ export interface Options {
   accounts?: Accounts;
   curve?: CurveName;
   services?: Services;
-  placeOf?: (pc: number) => string | undefined;
+  lines?: Lines;
+  hardfork?: string;
 }
 
 export type Compiled = Awaited<ReturnType<typeof compileCode>>;
@@ -59,13 +61,17 @@ export async function compileCode(code: Hex, parameters: readonly AbiParameter[]
     curve = "bn254",
     services = { models: new Map() },
     maxLoops,
-    placeOf = () => undefined,
+    lines = { placeOf: () => undefined },
   } = options;
   const accounts: Accounts = { ...options.accounts, [PROVER]: { ...options.accounts?.[PROVER], code } };
   const lengths = lengthsFor(parameters, options.maxLengths);
   const codeOf = (account: Hex) => hexToBytes(accounts[account]?.code ?? "0x");
   const slot = (account: Hex, key: bigint) => Promise.resolve(accounts[account]?.storage?.get(key) ?? 0n);
-  const rules = { refusedOpcodes: [], isRefusedAddress: () => false } as unknown as Rules;
+  const rules = {
+    hardfork: options.hardfork ?? "osaka",
+    refusedOpcodes: [],
+    isRefusedAddress: () => false,
+  } as unknown as Rules;
   const ground: Ground = {
     chainId: BLOCK.chainId,
     code: hexToBytes(code),
@@ -86,7 +92,7 @@ export async function compileCode(code: Hex, parameters: readonly AbiParameter[]
   } as unknown as ChainReader;
 
   const trace = await traceCall(
-    { selector, parameters, lengths, name: "the test", curve, services, maxLoops, placeOf },
+    { selector, parameters, lengths, name: "the test", curve, services, maxLoops, ...lines },
     ground,
   );
   const { circuit, wiring, constraintsByPlace } = await compileTrace(trace, curve, services, silentReporter);
@@ -99,7 +105,7 @@ export async function compileCode(code: Hex, parameters: readonly AbiParameter[]
 
   let refusal = "";
   /** Fails unless the circuit gives just these values. Undefined if it has no witness. */
-  async function solve(values: readonly unknown[], encoded: Hex) {
+  async function solveData(data: Hex, encoded: Hex) {
     const claim = {
       id: zeroHash,
       context: zeroHash,
@@ -110,7 +116,7 @@ export async function compileCode(code: Hex, parameters: readonly AbiParameter[]
     try {
       const solved = await solveCall(circuit, call, {
         claim,
-        data: dataOf(values),
+        data,
         bundle: reader,
         live: reader,
       });
@@ -122,6 +128,8 @@ export async function compileCode(code: Hex, parameters: readonly AbiParameter[]
       return undefined;
     }
   }
+
+  const solve = (values: readonly unknown[], encoded: Hex) => solveData(dataOf(values), encoded);
 
   /** The circuit must give what the EVM returns, and have no witness where it reverts. */
   async function check(...values: unknown[]) {
@@ -143,6 +151,7 @@ export async function compileCode(code: Hex, parameters: readonly AbiParameter[]
     constraintsByPlace,
     accounts,
     solve,
+    solveData,
     check,
     evm,
     dataOf,

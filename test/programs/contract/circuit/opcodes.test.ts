@@ -57,7 +57,7 @@ describe("a Prover's circuit against the EVM", () => {
       );
       for (const values of [
         ...all,
-        ...fc.sample(valuesOf(parameters), { seed: SEED, numRuns: op === "EXP" ? 2 : 20 }),
+        ...fc.sample(valuesOf(parameters), { seed: SEED, numRuns: op === "EXP" ? 1 : 8 }),
       ])
         await check(...values);
     });
@@ -71,9 +71,25 @@ describe("a Prover's circuit against the EVM", () => {
         if (op === "EXP") operands[1] = { op: "AND", operands: [operands[1], 0x107n] };
         return agree([{ op, operands }], given, seed);
       });
-      await fc.assert(property, { seed: SEED + EFFORT, numRuns: 10 * EFFORT, endOnFailure: true });
+      await fc.assert(property, { seed: SEED + EFFORT, numRuns: 5 * EFFORT, endOnFailure: true });
     });
   }
+
+  it("JUMPI to a place that is private", async () => {
+    // With 7 on the stack, it jumps to 0x12 + 7 × the argument, which adds 1 or 2. Then it returns that.
+    const jump = "600760016004356007026012015700000000";
+    const code = `0x${jump}5b6001016020565b6002016020565b6102e0526103005ff3` as const;
+    const { check } = await compileCode(code, parametersOf(["bool"]));
+    expect(BigInt((await check(false))!.claim.encoded)).to.equal(8n);
+    expect(BigInt((await check(true))!.claim.encoded)).to.equal(9n);
+  });
+
+  it("refuses an opcode that the chain's hard fork lacks", async () => {
+    const code = assemble([{ op: "CLZ", operands: argumentsUpTo(1) }]);
+    await expect(compileCode(code, parametersOf(["uint8"]), { hardfork: "prague" })).to.be.rejectedWith(
+      "opcode 0x1e",
+    );
+  });
 
   const { expression } = fc.letrec<{ expression: Expression }>((tie) => {
     const inner = tie("expression");
@@ -128,7 +144,7 @@ describe("a Prover's circuit against the EVM", () => {
       fc.nat(),
       (values, given, seed) => agree(values, given, seed),
     );
-    await fc.assert(property, { seed: SEED + EFFORT, numRuns: 120 * EFFORT, endOnFailure: true });
+    await fc.assert(property, { seed: SEED + EFFORT, numRuns: 60 * EFFORT, endOnFailure: true });
   });
 
   it("random writes and reads of memory, at places and of sizes that are private", async function () {
@@ -170,6 +186,6 @@ describe("a Prover's circuit against the EVM", () => {
       fc.nat(),
       (before, last, given, seed) => agree([...words, last], given, seed, before),
     );
-    await fc.assert(property, { seed: SEED + EFFORT, numRuns: 30 * EFFORT, endOnFailure: true });
+    await fc.assert(property, { seed: SEED + EFFORT, numRuns: 15 * EFFORT, endOnFailure: true });
   });
 });

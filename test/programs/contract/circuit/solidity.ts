@@ -14,10 +14,14 @@ export const MODES = {
   "via IR": { evmVersion: "cancun", optimizer: { enabled: true }, viaIR: true },
 };
 
-export function buildFixture(file: string, settings: object = MODES["with the optimiser"]) {
+export type Fixture = ReturnType<typeof buildFixture>;
+
+/** `source` stands in for the file's text. */
+export function buildFixture(file: string, settings: object = MODES["with the optimiser"], source?: string) {
   const sources: Record<string, { content: string }> = {};
   const add = (name: string, found: string): void => {
-    const { content } = (sources[name] = { content: fs.readFileSync(found, "utf8") });
+    const content = (name === file ? source : undefined) ?? fs.readFileSync(found, "utf8");
+    sources[name] = { content };
     for (const [, given] of content.matchAll(/^import .*"(.+)";/gm)) {
       const next = given.startsWith(".") ? path.posix.join(path.posix.dirname(name), given) : given;
       if (!(next in sources))
@@ -26,7 +30,9 @@ export function buildFixture(file: string, settings: object = MODES["with the op
   };
   add(file, path.join(__dirname, "fixtures", file));
   const outputSelection = {
-    [file]: { "*": ["abi", "evm.deployedBytecode.object", "evm.deployedBytecode.sourceMap"] },
+    [file]: {
+      "*": ["abi", "evm.bytecode.object", "evm.deployedBytecode.object", "evm.deployedBytecode.sourceMap"],
+    },
   };
   const input = JSON.stringify({ language: "Solidity", sources, settings: { ...settings, outputSelection } });
   const name = createHash("sha256")
@@ -43,21 +49,30 @@ export function buildFixture(file: string, settings: object = MODES["with the op
     `0x${output.contracts[file][contract].evm.deployedBytecode.object}` as const;
   const abiOf = (contract: string): Abi => output.contracts[file][contract].abi;
   const text = sources[file].content;
+  const placesOf = (contract: string) =>
+    linesOf(hexToBytes(codeOf(contract)), {
+      map: output.contracts[file][contract].evm.deployedBytecode.sourceMap,
+      files: new Map([[output.sources[file].id, { name: file, text }]]),
+    });
   return {
     codeOf,
     abiOf,
+    placesOf,
+    creationCodeOf: (contract: string) =>
+      `0x${output.contracts[file][contract].evm.bytecode.object}` as const,
+    /** Of the functions that return a Proof. */
+    namesIn: (contract: string) =>
+      abiOf(contract).flatMap((item) =>
+        item.type === "function" && item.outputs[0]?.internalType === "struct Proof" ? item.name : [],
+      ),
     /** The place of the first line that has this text. */
-    lineWith: (part: string) => `${file}:${text.split("\n").findIndex((line) => line.includes(part)) + 1}`,
+    lineWith: (part: string | RegExp) =>
+      `${file}:${text.split("\n").findIndex((line) => (typeof part === "string" ? line.includes(part) : part.test(line))) + 1}`,
     async compile(contract: string, name: string, options: Options = {}) {
       const wanted = proverFunction(abiOf(contract), contract, name);
-      const map = output.contracts[file][contract].evm.deployedBytecode.sourceMap;
-      const { placeOf } = linesOf(hexToBytes(codeOf(contract)), {
-        map,
-        files: new Map([[output.sources[file].id, { name: file, text }]]),
-      });
       const compiled = await compileCode(codeOf(contract), wanted.inputs, {
         selector: toFunctionSelector(wanted),
-        placeOf,
+        lines: placesOf(contract),
         ...options,
       });
       return { ...compiled, function: wanted };

@@ -1,22 +1,26 @@
 // Runs bytecode on terms. At a branch that it cannot decide it takes both ways, and paths wait for each other where
 // they rejoin.
 
+import { opcodesAfter } from "../../../../chain/data/rules-forks";
 import { HOST } from "../../host";
+import type { Lines } from "../lines";
 import { inputsOf, nameOfInputs } from "../refusal";
+import { likelyRanges } from "../terms/bounds";
 import { decide, learn, settled } from "../terms/facts";
 import { add } from "../terms/linear";
 import { both, equal, isZero, less, not, select } from "../terms/logic";
 import { slice } from "../terms/pack";
-import { fixedValue, type Graph, type Term } from "../terms/term";
+import { BIT, fixedValue, type Graph, type Term } from "../terms/term";
 import { type Bytes, bytesOf, cellsOf } from "./bytes";
 import { FALSE, Flow, OTHER, type Point } from "./flow";
 import { hashOf } from "./hashes";
 import { askHost, type HostSettings } from "./host";
 import { type Frame, HANDLERS } from "./instructions";
-import { Memory } from "./memory";
+import { Memory, OUT_OF_BOUNDS } from "./memory";
 import { Code, MAX_STACK } from "./opcodes";
 import { DeadEnd, Path } from "./path";
-import { mergeStates, type State } from "./state";
+import { checksWith, mergeStates, shortenPath, type State } from "./state";
+import { roundsSince, visit } from "./trail";
 import { addressOf, type World } from "./world";
 
 const MAX_STEPS = 10_000_000;
@@ -31,6 +35,7 @@ export interface ExecutorSettings extends HostSettings {
   readonly maxLoops?: number;
   /** The line of the project's source that an instruction of the Prover's is from. */
   placeOf(pc: number): string | undefined;
+  readonly ownerOf?: Lines["ownerOf"];
 }
 
 /** What all the frames of one compilation share. */
@@ -76,7 +81,15 @@ export class Executor {
   ): Promise<State | undefined> {
     const { graph } = this;
     const flow = this.flowOf(bytes);
-    const start = { ...from, pc: 0, stack: [], memory: this.blank, returned: bytesOf(graph, []) };
+    const start = {
+      ...from,
+      trail: undefined,
+      checks: [],
+      pc: 0,
+      stack: [],
+      memory: this.blank,
+      returned: bytesOf(graph, []),
+    };
     return new Call(this, flow, { ...frame, code: flow.code }, start).run();
   }
 }
@@ -90,6 +103,7 @@ class Call {
   readonly #branches = new Map<number, object>();
   readonly #passed = new Set<Point>();
   readonly #isProver: boolean;
+  #owner?: number;
   #ranks = new Map<Point, number>();
 
   constructor(
@@ -131,7 +145,18 @@ class Call {
     const states = this.#waiting.get(first)!;
     this.#waiting.delete(first);
     this.executor.graph.place = states[0].place;
-    return mergeStates(states);
+    const merged = mergeStates(states);
+    if (states.length > 1)
+      shortenPath(merged, [...this.#ended, ...[...this.#waiting.values()].flat()], this.#entry.length);
+    return merged;
+  }
+
+  /** The optimiser shares code between functions, and gives it the line of any one of them. */
+  #placeOf(pc: number): string | undefined {
+    const { settings } = this.executor;
+    const owner = this.#isProver ? settings.ownerOf?.(pc) : undefined;
+    this.#owner ??= owner;
+    return this.#isProver && (owner ?? this.#owner) === this.#owner ? settings.placeOf(pc) : undefined;
   }
 
   #pointOf({ pc, stack }: Pick<State, "pc" | "stack">): Point {
@@ -148,20 +173,23 @@ class Call {
     const { executor, frame } = this;
     const { graph, state } = path;
     const { code } = frame;
-    const { refusedOpcodes } = (await path.world.sample(frame.site)).rules;
+    const { rules } = await path.world.sample(frame.site);
+    const refusedOpcodes = [...rules.refusedOpcodes, ...opcodesAfter(rules.hardfork)];
     for (let isFirst = true; ; isFirst = false) {
       const { pc, stack } = state;
       const { name, takes, leaves, bytes } = code.at(pc);
-      if (name === "JUMPDEST") {
-        this.#passed.add(this.#pointOf(state));
+      if (name === "JUMPDEST" || pc === 0) {
         if (!isFirst && !this.#isAlone) return this.#wait(state);
+        const point = this.#pointOf(state);
+        state.trail = visit(state.trail, point, !this.#passed.has(point));
+        this.#passed.add(point);
       }
-      graph.place = state.place = (this.#isProver && executor.settings.placeOf(pc)) || state.place;
+      graph.place = state.place = this.#placeOf(pc) ?? state.place;
       if (++executor.steps > MAX_STEPS)
         path.refuse(`has run for over ${MAX_STEPS} steps`, "Look for a loop that does not end.");
       if (refusedOpcodes.includes(code.bytes[pc]))
         path.refuse(
-          `uses the opcode 0x${code.bytes[pc].toString(16)}, whose result on chain ${frame.site.chainId} is in doubt`,
+          `uses the opcode 0x${code.bytes[pc].toString(16)}, which chain ${frame.site.chainId} lacks or may answer differently`,
         );
       const isBroken = stack.length < takes || stack.length - takes + leaves > MAX_STACK;
       if (isBroken || name === "INVALID" || (frame.isStatic && WRITES.has(name)))
@@ -212,10 +240,8 @@ class Call {
         case "DELEGATECALL":
           return this.#call(path, name, operands);
         default:
-          return path.refuse(
-            WRITES.has(name) ? `changes state, with ${name}` : `uses ${name}`,
-            "Make it a view function.",
-          );
+          if (!WRITES.has(name)) return path.refuse(`uses ${name}`);
+          return path.refuse(`changes state, with ${name}`, "Make it a view function.");
       }
     };
   }
@@ -241,8 +267,9 @@ class Call {
   #fork(state: State, condition: Term, jumped?: boolean): State | undefined {
     const facts = learn(state.facts, condition);
     if (!this.#branches.has(state.pc)) this.#branches.set(state.pc, {});
-    const turn = { condition, branch: this.#branches.get(state.pc)!, jumped };
-    return facts && { ...state, stack: [...state.stack], path: [...state.path, turn], facts };
+    const turn = { condition, branch: this.#branches.get(state.pc)!, jumped, trail: state.trail };
+    const checks = checksWith(state, condition);
+    return facts && { ...state, stack: [...state.stack], path: [...state.path, turn], facts, checks };
   }
 
   /** Runs the last instruction again for each value of one of its operands. */
@@ -263,10 +290,11 @@ class Call {
     return "stop";
   }
 
-  #jump(path: Path, target: Term): "stop" | void {
+  /** `operands` are those of the instruction, which may have to run again. */
+  #jump(path: Path, target: Term, operands = [target]): "stop" | void {
     const values = path.choices(target, "jumps to a place", MAX_TARGETS);
     if (values.length > 1)
-      return this.#split(path, [target], target, values, (value) => path.graph.constant(value));
+      return this.#split(path, operands, target, values, (value) => path.graph.constant(value));
     if (!this.frame.code.isDestination(values[0])) return (this.#end(path, false), "stop");
     path.state.pc = Number(values[0]);
   }
@@ -274,7 +302,8 @@ class Call {
   #branch(path: Path, target: Term, condition: Term): "stop" | void {
     const { state, facts } = path;
     const verdict = decide(facts, condition);
-    if (verdict !== undefined) return verdict ? this.#jump(path, target) : undefined;
+    if (verdict !== undefined)
+      return verdict ? this.#jump(path, target, [target, path.graph.constant(1)]) : undefined;
     const to = path.constant(target, "jumps to a place");
     const sides = [
       { pc: Number(to), condition, jumped: true },
@@ -282,7 +311,7 @@ class Call {
     ];
     const only = (side: (typeof sides)[number], why: string): "stop" | void => {
       path.require(side.condition, why);
-      return side.jumped ? this.#jump(path, target) : undefined;
+      return side.jumped ? this.#jump(path, path.graph.constant(to)) : undefined;
     };
     if (!this.frame.code.isDestination(to)) return this.#failUnless(path, not(condition));
     const doomed = this.frame.isVital
@@ -290,20 +319,32 @@ class Call {
       : -1;
     if (doomed >= 0) return only(sides[1 - doomed], "reverts");
 
+    // A loop over a list of lists ends where the longest does.
+    const isRepeated = state.path.some(({ branch }) => branch === this.#branches.get(state.pc));
+    const likely = isRepeated ? likelyRanges(facts)(condition) : BIT;
+    if (likely.min === likely.max) return only(sides[likely.min === 1n ? 0 : 1], OUT_OF_BOUNDS);
+
     const { maxLoops } = this.executor.settings;
     const earlier = state.path.filter(({ branch }) => branch === this.#branches.get(state.pc));
-    if (maxLoops === undefined && earlier.length >= MAX_ROUNDS) {
+    const isMany = earlier.length >= (maxLoops ?? MAX_ROUNDS);
+    const rounds = isMany
+      ? roundsSince(
+          earlier.map(({ trail }) => trail!),
+          state.trail!,
+        )
+      : 0;
+    if (maxLoops === undefined && rounds >= MAX_ROUNDS) {
       path.world.fixInputsOf(condition);
       path.refuse(
         `has a loop whose end depends on ${nameOfInputs(inputsOf([condition]))}`,
         "Set the program's `maxLoops`.",
       );
     }
-    if (maxLoops !== undefined && earlier.length >= maxLoops) {
+    if (maxLoops !== undefined && rounds >= maxLoops) {
       const why = `goes round a loop more than the ${maxLoops} times of \`maxLoops\``;
       const { jumped } = earlier[earlier.length - 1];
       if (jumped !== undefined) return only(sides[jumped ? 1 : 0], why);
-      if (earlier.length > maxLoops) path.require(path.graph.constant(0), why);
+      if (rounds > maxLoops) path.require(path.graph.constant(0), why);
     }
     for (const { pc, condition, jumped } of sides) {
       const fork = this.#fork(state, condition, jumped);

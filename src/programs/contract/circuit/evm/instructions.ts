@@ -3,8 +3,9 @@
 import { EMPTY_CODE_HASH } from "../../../../chain/data/trie";
 import { ACCOUNT_FIELDS, HEADER_FIELDS } from "../../../../chain/reads/read";
 import { SENDER } from "../../limits";
+import { inputsOf } from "../refusal";
 import * as math from "../terms/arithmetic";
-import { chosen, learn, tightened } from "../terms/facts";
+import { chosen, learn, settled, tightened } from "../terms/facts";
 import { add, combine, subtract } from "../terms/linear";
 import { both, equal, isZero, less, not, select } from "../terms/logic";
 import { slice } from "../terms/pack";
@@ -35,6 +36,8 @@ type Result = Term | void;
 type Handler = (operands: Term[], path: Path, frame: Frame) => Result | Promise<Result>;
 
 const RECENT_BLOCKS = 256;
+const PARENT_HASH = 0;
+const SIZE_OF_CODE = "the size of the code at an address that varies";
 
 /** Where the path knows that an operand is narrow, the circuit should too. */
 const narrowly =
@@ -123,7 +126,18 @@ export const HANDLERS: Readonly<Record<string, Handler | undefined>> = {
   SLOAD: ([key], { world, state }, { site, address }) => world.slot(state, site, address, key),
   BALANCE: ([word], path, frame) => accountField(path, frame, word, "balance"),
   SELFBALANCE: (_, path, frame) => accountField(path, frame, frame.address, "balance"),
-  EXTCODESIZE: async ([word], path, frame) => path.graph.constant((await codeAt(path, frame, word)).length),
+  EXTCODESIZE: async ([word], path, frame) => {
+    const { graph, facts, world } = path;
+    const account = settled(facts, slice(word, 0, 160));
+    if (account === world.prover || inputsOf([account]).every(({ source }) => source!.from === "read"))
+      return graph.constant((await codeAt(path, frame, word)).length);
+    // The code's hash says only whether there is any.
+    const isEmpty = equal(
+      accountField(path, frame, word, "codeHash"),
+      graph.constant(BigInt(EMPTY_CODE_HASH)),
+    );
+    return select(isEmpty, graph.constant(0), graph.unknown(SIZE_OF_CODE, { min: 1n, max: 2n ** 32n }));
+  },
   EXTCODECOPY: async ([word, to, from, size], path, frame) =>
     copyCode(path, await codeAt(path, frame, word), to, from, size),
   EXTCODEHASH: ([word], path, frame) => {
@@ -156,11 +170,9 @@ export const HANDLERS: Readonly<Record<string, Handler | undefined>> = {
     );
     if (learn(state.facts, isRecent) === undefined) return none;
     const use = { ...state, path: [...state.path, { condition: isRecent, branch: HANDLERS }] };
-    return select(
-      isRecent,
-      world.read(use, "header", { ...site, block: number }, none, graph.constant(HEADER_FIELDS.hash)),
-      none,
-    );
+    // As the EVM finds it, so that the run's own headers have it.
+    const child = { ...site, block: add(number, 1) };
+    return select(isRecent, world.read(use, "header", child, none, graph.constant(PARENT_HASH)), none);
   },
 };
 

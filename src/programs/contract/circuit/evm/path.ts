@@ -2,18 +2,20 @@
 
 import { inputsOf, nameOfInputs, NotCompilableError } from "../refusal";
 import { decide, demand, learn, settled, valuesOf } from "../terms/facts";
-import { both, not } from "../terms/logic";
+import { likelyRanges } from "../terms/bounds";
+import { any, both, less, not } from "../terms/logic";
 import { type Facts, rangeOn, unsigned } from "../terms/range";
 import { fixedValue, type Graph, type Term } from "../terms/term";
 import { blend, type Bytes, type Cell, sliceOf } from "./bytes";
-import { grainOf, isAt, type Scope } from "./memory";
-import { conditionOf, type State } from "./state";
+import { grainOf, isAt, OUT_OF_BOUNDS, type Scope, type Target } from "./memory";
+import { checksWith, conditionOf, type State } from "./state";
 import type { World } from "./world";
 
 const MAX_CHOICES = 2048;
 const MAX_OFFSET = 2 ** 22;
 /** The bytes that one instruction may move, over all the places that they may be. */
 const MAX_MOVED = 2 ** 20;
+const SMALL_SIZE = 1024n;
 const NARROW_IT = "`require` a small limit for it first.";
 
 /** No provable run goes on along this path. */
@@ -48,6 +50,14 @@ export class Path implements Scope {
       verdict === undefined && (state.path.length === 0 ? state.facts : learn(state.facts, condition));
     if (!facts) throw new DeadEnd();
     state.facts = facts;
+    state.checks = checksWith(state, condition);
+  }
+
+  given(facts: Facts, condition: Term): Facts | undefined {
+    return this.state.checks.reduce(
+      (known, check) => known && learn(known, check, true),
+      learn(facts, condition),
+    );
   }
 
   refuse(problem: string, remedy?: string): never {
@@ -63,19 +73,32 @@ export class Path implements Scope {
     return fixedValue(settled(this.facts, term)) ?? this.#refuseUnknown(term, subject);
   }
 
-  offsetsOf(offset: Term, bytes: number): number[] {
+  offsetsOf({ facts, when, offset }: Target, bytes: number): number[] | undefined {
     const most = Math.max(1, Math.min(MAX_CHOICES, Math.floor(MAX_MOVED / bytes)));
-    const offsets = this.choices(offset, "uses a place in memory", most, NARROW_IT);
-    if (offsets[offsets.length - 1] > MAX_OFFSET) this.refuse(`uses memory beyond ${MAX_OFFSET} bytes`);
+    const certain = valuesOf(facts, offset, most);
+    const offsets = certain ?? valuesOf(facts, offset, most, likelyRanges(facts));
+    if (offsets === undefined || offsets[offsets.length - 1] > MAX_OFFSET) return undefined;
+    if (certain === undefined) {
+      const isListed = offsets.map((each) => isAt(offset, each, [])).reduce(any);
+      this.require(any(not(when), isListed), OUT_OF_BOUNDS);
+    }
     return offsets.map(Number);
+  }
+
+  refusePointer(pointer: Term): never {
+    if (fixedValue(pointer) !== undefined) this.refuse(`uses memory beyond ${MAX_OFFSET} bytes`);
+    return this.#refuseUnknown(pointer, "uses a place in memory", NARROW_IT);
   }
 
   /** The most that a size can be. */
   most(size: Term): number {
     const { max } = unsigned(rangeOn(this.facts, size));
-    if (max <= MAX_MOVED) return Number(max);
+    if (max <= SMALL_SIZE || (fixedValue(size) !== undefined && max <= MAX_MOVED)) return Number(max);
     if (fixedValue(size) !== undefined) this.refuse(`moves over ${MAX_MOVED} bytes at once`);
-    return this.#refuseUnknown(size, "moves a number of bytes", NARROW_IT);
+    const likely = unsigned(likelyRanges(this.facts)(size)).max;
+    if (likely > MAX_MOVED) return this.#refuseUnknown(size, "moves a number of bytes", NARROW_IT);
+    if (likely < max) this.require(less(size, this.graph.constant(likely + 1n)), OUT_OF_BOUNDS);
+    return Number(likely);
   }
 
   load(pointer: Term, size: Term): Bytes {

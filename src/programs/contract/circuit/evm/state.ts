@@ -1,11 +1,15 @@
 // One path through a frame, and putting paths together again.
 
 import { NotCompilableError } from "../refusal";
+import { noteRange } from "../terms/bounds";
 import { any, both, not, select } from "../terms/logic";
 import { either, type Facts } from "../terms/range";
 import type { Graph, Term } from "../terms/term";
 import { blendBytes, type Bytes } from "./bytes";
 import { Memory } from "./memory";
+import { parting, type Trail } from "./trail";
+
+const KEPT_CHECKS = 4;
 
 /** One block of one chain. */
 export interface Site {
@@ -22,6 +26,9 @@ export interface Turn {
   readonly branch: object;
   /** Whether the path took the jump. Absent if it stands for several paths. */
   readonly jumped?: boolean;
+  readonly trail?: Trail;
+  /** Set once some of the runs that passed it have gone on in a path that lacks it. */
+  isTorn?: boolean;
 }
 
 export interface State {
@@ -33,10 +40,17 @@ export interface State {
   /** All that holds on it, but for what holds in every provable run. */
   path: readonly Turn[];
   facts: Facts;
+  /** The last few conditions that it has met. One of them bounds any index that it uses. */
+  checks: readonly Term[];
+  trail?: Trail;
   /** Where the Prover's own frames send their calls. */
   destination: Site;
   /** The last line of the project's source that it was on. */
   place: string;
+}
+
+export function checksWith({ checks }: State, condition: Term): Term[] {
+  return [...checks.slice(1 - KEPT_CHECKS), condition];
 }
 
 export function conditionOf(graph: Graph, path: readonly Turn[]): Term {
@@ -61,6 +75,14 @@ export function mergeStates(states: readonly State[]): State {
     pending.splice(best.j, 1);
   }
   return pending[0];
+}
+
+/** Drops the last turns, where no run can have passed an earlier one and then have gone any other way. */
+export function shortenPath(state: State, others: readonly State[], least: number): void {
+  const { path } = state;
+  const shared = others.reduce((most, other) => Math.max(most, sharedTurns(state, other)), least);
+  const own = path.findIndex((turn, i) => i >= shared && !turn.isTorn);
+  if (own >= 0 && own + 1 < path.length) state.path = path.slice(0, own + 1);
 }
 
 function sharedTurns({ path: a }: State, { path: b }: State): number {
@@ -93,7 +115,14 @@ function mergeTwo(a: State, b: State, shared: number): State {
     );
 
   const condition = any(isA, isB);
-  const rest = condition.range.min === 1n ? [] : [{ condition, branch: (ownA[0] ?? ownB[0]).branch }];
+  const { branch, trail } = ownA[0] ?? ownB[0] ?? {};
+  const rest = condition.range.min === 1n ? [] : [{ condition, branch, trail }];
+  for (const turn of [...ownA, ...ownB]) turn.isTorn = true;
+  for (const [mine, others] of [
+    [a, b],
+    [b, a],
+  ])
+    for (const [term, range] of mine.facts) if (others.facts.get(term) !== range) noteRange(term, range);
   const facts = new Map<Term, Term["range"]>();
   for (const [term, range] of a.facts) {
     const other = b.facts.get(term);
@@ -106,6 +135,8 @@ function mergeTwo(a: State, b: State, shared: number): State {
     returned: blendBytes(bit, a.returned, b.returned),
     path: [...a.path.slice(0, shared), ...rest],
     facts,
+    checks: a.checks.filter((check) => b.checks.includes(check)),
+    trail: parting(a.trail, b.trail)?.reduce((x, y) => (x.round >= y.round ? x : y)),
     destination: {
       chainId: a.destination.chainId,
       chain: select(bit, a.destination.chain, b.destination.chain),

@@ -24,16 +24,19 @@ import { ANY, fixedValue, SIGN, type Term, WORD } from "./term";
 const SETTLING_DEPTH = 4;
 const MOST_OF_INDEX = 2n ** 16n;
 
-/** Undefined if the condition cannot hold on that path. */
-export function learn(known: Facts, condition: Term): Facts | undefined {
+/**
+ * Undefined if the condition cannot hold on that path. One that is known already may say more now: an index is below
+ * a length, and the path has since chosen the list.
+ */
+export function learn(known: Facts, condition: Term, isKnown = false): Facts | undefined {
   const facts = new Map(known);
   const rangeNow = (term: Term): Bounds => meet(rangeOn(known, term), facts.get(term) ?? ANY) ?? term.range;
-  const isPossible = follow(condition, rangeNow, (term, range) => {
+  const narrow: Narrow = (term, range) => {
     const narrower = meet(rangeNow(term), range);
     if (narrower !== undefined) facts.set(term, narrower);
     return narrower && "exact";
-  });
-  return isPossible ? facts : undefined;
+  };
+  return follow(condition, rangeNow, narrow, isKnown) ? facts : undefined;
 }
 
 /** Has the circuit enforce the condition, by narrowing what terms it can. False if it can never hold. */
@@ -88,12 +91,17 @@ export function tightened(facts: Facts, term: Term): Term {
 }
 
 /** Rising, and with every value that it can take on the path. Undefined if there would be over `most`. */
-export function valuesOf(facts: Facts, root: Term, most: number): bigint[] | undefined {
+export function valuesOf(
+  facts: Facts,
+  root: Term,
+  most: number,
+  rangeNow = (term: Term): Bounds => rangeOn(facts, term),
+): bigint[] | undefined {
   const known = new Map<Term, bigint[] | undefined>();
   const find = (given: Term, depth: number): bigint[] | undefined => {
     const term = chosen(facts, given);
     if (known.has(term)) return known.get(term);
-    const { min, max } = unsigned(rangeOn(facts, term));
+    const { min, max } = unsigned(rangeNow(term));
     const listed = min < max && depth < most ? byParts(term, depth + 1) : undefined;
     const possible = listed?.filter((value) => value >= min && value <= max).sort((a, b) => (a < b ? -1 : 1));
     // With none, no run takes this path.
@@ -128,13 +136,13 @@ export function valuesOf(facts: Facts, root: Term, most: number): bigint[] | und
 type Narrow = (term: Term, range: Bounds) => "exact" | "loose" | undefined;
 
 /** Narrows terms so that, once their ranges hold, so does the condition. */
-function follow(condition: Term, rangeNow: (term: Term) => Bounds, narrow: Narrow): boolean {
+function follow(condition: Term, rangeNow: (term: Term) => Bounds, narrow: Narrow, isKnown = false): boolean {
   const isDenied = condition.op === "not";
   const core = isDenied ? condition.args[0] : condition;
   const { op, args, data } = core;
   const itself = (): boolean => narrow(core, only(isDenied ? 0n : 1n)) !== undefined;
   const next = (each: Term): boolean => follow(each, rangeNow, narrow);
-  if (fixedValue(core) !== undefined) return itself();
+  if (fixedValue(core) !== undefined && !isKnown) return itself();
 
   if (op === "both") {
     if (!isDenied) return args.every(next);

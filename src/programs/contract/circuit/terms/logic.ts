@@ -157,10 +157,17 @@ function isValue(term: Term, value: bigint): Term {
   return make(graph, "equal", inOrder(term, word));
 }
 
-/** A test of a choice between two values that each decide it. */
-function bySides({ op, args }: Term, verdictOn: (side: Term) => Term | undefined): Term | undefined {
-  const [yes, no] = op === "select" ? args.slice(1).map(verdictOn) : [];
-  return yes && no && select(args[0], yes, no);
+/** A test of a choice between values that each decide it. */
+function bySides(
+  { op, args }: Term,
+  verdictOn: (side: Term) => Term | undefined,
+  depth = 4,
+): Term | undefined {
+  if (op !== "select" || depth === 0) return undefined;
+  const on = (side: Term): Term | undefined => verdictOn(side) ?? bySides(side, verdictOn, depth - 1);
+  const yes = on(args[1]);
+  const no = yes && on(args[2]);
+  return no && select(args[0], yes, no);
 }
 
 export function inOrder(a: Term, b: Term): Term[] {

@@ -117,7 +117,8 @@ function open(found: { bits: bigint; runs: Run[] }, run: Run): void {
   found.runs.push({ term, from, width, at });
 }
 
-function insideOf(term: Term): { bits: bigint; runs: Run[] } | undefined {
+/** The term as constant bits and runs, if it is made of those. */
+export function insideOf(term: Term): { bits: bigint; runs: Run[] } | undefined {
   const { op, args, data, demand } = term;
   if (demand !== undefined || fixedValue(term) !== undefined) return undefined;
   if (op === "pack") return { bits: data[0], runs: runsOf(term) };

@@ -25,6 +25,7 @@ const NARROW: Bounds = { min: -(2n ** 250n), max: 2n ** 250n };
 const [FALSE, TRUE] = [0n, 1n].map(only);
 /** How far below a term a path's facts are looked for. */
 const DEPTH = 8;
+const DEEPEST = 300;
 
 const remembered = new WeakMap<Facts, Map<Term, Bounds>>();
 
@@ -119,6 +120,25 @@ export function rangeOn(facts: Facts, term: Term): Bounds {
     return range;
   };
   return within(term, DEPTH);
+}
+
+/** As `rangeOn`, but slower and from much further down. `ofChoice` gives the range of an open choice. */
+export function deepRanges(
+  facts: Facts,
+  ofChoice = (_: readonly Term[], ranges: readonly Bounds[]): Bounds => either(ranges[0], ranges[1]),
+): (term: Term) => Bounds {
+  const known = new Map<Term, Bounds>();
+  const within = (term: Term, depth: number): Bounds => {
+    if (isConstant(term.range) || known.has(term)) return known.get(term) ?? term.range;
+    const stated = meet(term.range, facts.get(term) ?? ANY) ?? term.range;
+    if (depth === 0) return stated;
+    const of = (arg: Term): Bounds => within(arg, depth - 1);
+    const sides = term.op === "select" && !isConstant(of(term.args[0])) ? term.args.slice(1) : undefined;
+    const range = meet(stated, sides ? ofChoice(sides, sides.map(of)) : derived(term, of)) ?? stated;
+    known.set(term, range);
+    return range;
+  };
+  return (term) => within(term, DEEPEST);
 }
 
 /** The integers that offset + Σ weight · operand can be. */
