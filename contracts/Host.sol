@@ -23,4 +23,25 @@ library Host {
         // A call to an address with no code succeeds, and would leave a Prover reading the wrong block.
         if (!success || answer.length == 0) revert ProverRunsOnlyOffChain();
     }
+
+    /// @dev Frees the request's memory. A loop over one long text would otherwise keep a copy each time round, and the
+    /// cost of memory grows as its square.
+    function askAbout(
+        string memory signature,
+        string memory text,
+        string memory query
+    ) internal view returns (bytes memory answer) {
+        // solhint-disable no-inline-assembly
+        /// @solidity memory-safe-assembly
+        assembly {
+            answer := mload(0x40)
+        }
+        ask(abi.encodeWithSignature(signature, text, query));
+        /// @solidity memory-safe-assembly
+        assembly {
+            mstore(answer, returndatasize())
+            returndatacopy(add(answer, 32), 0, returndatasize())
+            mstore(0x40, add(answer, and(add(returndatasize(), 63), not(31))))
+        }
+    }
 }

@@ -8,27 +8,19 @@ import {Host} from "./Host.sol";
 /// type, or if any object in the text has a key twice.
 library JsonLib {
     function jsonGetString(string memory json, string memory path) internal view returns (string memory) {
-        return abi.decode(_ask("jsonGetString(bytes,bytes)", json, path), (string));
+        return abi.decode(Host.askAbout("jsonGetString(bytes,bytes)", json, path), (string));
     }
 
     /// @notice Exact. The number must be written with no fraction and no exponent.
     function jsonGetInt(string memory json, string memory path) internal view returns (int256) {
-        return abi.decode(_ask("jsonGetInt(bytes,bytes)", json, path), (int256));
+        return abi.decode(Host.askAbout("jsonGetInt(bytes,bytes)", json, path), (int256));
     }
 
     function jsonGetBool(string memory json, string memory path) internal view returns (bool) {
-        return abi.decode(_ask("jsonGetBool(bytes,bytes)", json, path), (bool));
+        return abi.decode(Host.askAbout("jsonGetBool(bytes,bytes)", json, path), (bool));
     }
 
     function jsonGetArrayLength(string memory json, string memory path) internal view returns (uint256) {
-        return abi.decode(_ask("jsonGetArrayLength(bytes,bytes)", json, path), (uint256));
-    }
-
-    function _ask(
-        string memory signature,
-        string memory json,
-        string memory path
-    ) private view returns (bytes memory) {
-        return Host.ask(abi.encodeWithSignature(signature, json, path));
+        return abi.decode(Host.askAbout("jsonGetArrayLength(bytes,bytes)", json, path), (uint256));
     }
 }

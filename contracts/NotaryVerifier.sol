@@ -3,8 +3,12 @@ pragma solidity ^0.8.4;
 
 /// @title Checks a web notary's signature in a contract, with no Prover
 /// @notice Its functions are those of Pluto's verifier. A digest can be used once, whoever sends it, so a copy from the
-/// mempool can spend it. Act for the context inside `value`, never for the sender, and accept a digest that is spent.
+/// mempool can spend it. Act for the context inside `value`, never for the sender. To accept a digest that is spent,
+/// compute it yourself, look it up in `digests`, and keep your own record of those that you have acted on.
 contract NotaryVerifier {
+    /// @dev Half the order of secp256k1. Anyone can turn a signature into a second one, whose s is above this.
+    uint256 private constant MAX_S = 0x7FFFFFFFFFFFFFFFFFFFFFFFFFFFFFFF5D576E7357A4501DDFE92F46681B20A0;
+
     address public owner;
     mapping(address => bool) public isNotary;
     /// @notice Who used each digest, or zero.
@@ -58,8 +62,7 @@ contract NotaryVerifier {
     ) external returns (bool) {
         if (!isNotary[signer]) revert NotaryUnknown(signer);
         if (digest != keccak256(abi.encodePacked(value, manifest))) revert NotaryWrongDigest();
-        // It is the digest that is used up, so a second form of one signature gains nothing.
-        if (ecrecover(digest, v, r, s) != signer) revert NotaryWrongSignature();
+        if (uint256(s) > MAX_S || ecrecover(digest, v, r, s) != signer) revert NotaryWrongSignature();
         if (digests[digest] != address(0)) revert NotaryDigestUsed(digest);
         digests[digest] = msg.sender;
         emit DigestUsed(digest, signer, msg.sender);

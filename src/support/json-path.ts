@@ -14,18 +14,21 @@ export type { Node };
 /** Its message is a clause, such as "the JSON has no "a.b"". */
 export class JsonError extends Error {}
 
+/** Nothing is wrong with the JSON or the path, except its size. */
+export class JsonLimitError extends JsonError {}
+
 export function readJsonTree(text: string): Node {
+  // The parser below takes more than JSON allows, and recurses.
+  try {
+    JSON.parse(text);
+  } catch (error) {
+    throw error instanceof SyntaxError ? new JsonError("the text is not JSON") : error;
+  }
   let [depth, isInString] = [0, false];
-  // The parser below recurses, and takes more than JSON allows.
   for (const [mark] of text.matchAll(/\\.|["[\]{}]/gs)) {
     if (mark === '"') isInString = !isInString;
     else if (!isInString) depth += "[{".includes(mark) ? 1 : -1;
-    if (depth > MAX_DEPTH) throw new JsonError(`the JSON is nested over ${MAX_DEPTH} deep`);
-  }
-  try {
-    JSON.parse(text);
-  } catch {
-    throw new JsonError("the text is not JSON");
+    if (depth > MAX_DEPTH) throw new JsonLimitError(`the JSON is nested over ${MAX_DEPTH} deep`);
   }
   const root = parseTree(text)!;
   for (const waiting = [root]; waiting.length > 0;) {
@@ -39,10 +42,11 @@ export function readJsonTree(text: string): Node {
 
 /** As in `users[0].name`, or `["a key.with dots"]`. The empty path is the whole. */
 export function stepsOf(path: string): Step[] {
+  if (path.length > MAX_PATH) throw new JsonLimitError(`a path has over ${MAX_PATH} characters`);
   const steps: Step[] = [];
   for (let at = 0; at < path.length; at = STEP.lastIndex) {
     STEP.lastIndex = at;
-    const [found, name, index, quoted] = (path.length <= MAX_PATH && STEP.exec(path)) || [];
+    const [found, name, index, quoted] = STEP.exec(path) ?? [];
     try {
       if (found === undefined || path.startsWith(".")) throw new SyntaxError();
       steps.push(name ?? (index === undefined ? (JSON.parse(quoted) as string) : Number(index)));

@@ -1,12 +1,11 @@
 // What a Prover asks of Lemma about emails, web proofs and text. It loads only when a Prover first does.
 
-import { encodeErrorResult, encodeFunctionResult, type Hex, hexToBytes, parseAbi } from "viem";
+import { type Abi, encodeErrorResult, encodeFunctionResult, type Hex, hexToBytes, parseAbi } from "viem";
 import { verifyEmail } from "../../notary/email/verify";
 import type { Trust } from "../../notary/keys";
 import { verifyWebProof } from "../../notary/web/verify";
-import { quote } from "../../support/errors";
 import { type Answer, type DocumentRequest, HOST_ABI } from "./host";
-import { JsonReader, matchWhole, Revert, textOf } from "./text";
+import { capture, JsonReader, matches, Revert } from "./text";
 
 const ERROR = parseAbi(["error Error(string)"]);
 const NO_TRUST: Trust = { has: () => Promise.resolve(false), now: () => Promise.resolve(0n) };
@@ -19,14 +18,10 @@ export class Documents {
 
   async serve(request: DocumentRequest): Promise<Answer> {
     try {
+      // Widened, since no one type fits the result of every function.
+      const abi: Abi = HOST_ABI;
       const result = await this.#resultOf(request);
-      return {
-        returned: encodeFunctionResult({
-          abi: HOST_ABI,
-          functionName: request.functionName,
-          result,
-        } as never),
-      };
+      return { returned: encodeFunctionResult({ abi, functionName: request.functionName, result }) };
     } catch (error) {
       if (error instanceof Revert)
         return { reverted: encodeErrorResult({ abi: ERROR, args: [error.message] }) };
@@ -49,12 +44,9 @@ export class Documents {
       case "jsonGetArrayLength":
         return this.#json.getArrayLength(text, second);
       case "matches":
-        return matchWhole(text, second) !== undefined;
-      case "capture": {
-        const groups = matchWhole(text, second);
-        if (groups !== undefined) return groups;
-        throw new Revert(`the text does not match ${quote(textOf(second))}`);
-      }
+        return matches(text, second);
+      case "capture":
+        return capture(text, second);
     }
   }
 }
