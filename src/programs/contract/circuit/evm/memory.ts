@@ -113,7 +113,7 @@ export class Memory {
     const regions = [...this.regions];
     for (const { when, facts, region, offset, starts } of this.#placesOf(scope, pointer, cells.length)) {
       const { size } = regions[region];
-      if (size !== undefined && new Memory(this.graph, regions).#isWrittenAfter(region)) {
+      if (size !== undefined && this.#isWrittenAfter(region)) {
         const fits = any(not(less(size, add(offset, length))), equal(length, this.graph.constant(0)));
         scope.require(any(not(when), fits), "writes to memory that it has not allocated");
       }
