@@ -173,7 +173,7 @@ export async function runEvm(accounts: Accounts, data: Hex, { models }: Services
         .run(args[1])
         .catch(() => ((isAborted = true), []));
       words = [32n, BigInt(outputs.length), ...outputs];
-    } else isAborted ||= args.at(-1)! > BLOCK.number;
+    } else isAborted ||= (args.at(-1) as bigint) > BLOCK.number;
     const returnValue = Buffer.concat(
       words.map((word) => numberToBytes(BigInt.asUintN(256, word), { size: 32 })),
     );

@@ -1,7 +1,7 @@
 // One path through a frame, and putting paths together again.
 
 import { NotCompilableError } from "../refusal";
-import { noteRange } from "../terms/bounds";
+import { noteFacts } from "../terms/bounds";
 import { any, both, not, select } from "../terms/logic";
 import { either, type Facts } from "../terms/range";
 import type { Graph, Term } from "../terms/term";
@@ -118,11 +118,8 @@ function mergeTwo(a: State, b: State, shared: number): State {
   const { branch, trail } = ownA[0] ?? ownB[0] ?? {};
   const rest = condition.range.min === 1n ? [] : [{ condition, branch, trail }];
   for (const turn of [...ownA, ...ownB]) turn.isTorn = true;
-  for (const [mine, others] of [
-    [a, b],
-    [b, a],
-  ])
-    for (const [term, range] of mine.facts) if (others.facts.get(term) !== range) noteRange(term, range);
+  noteFacts(bit, a.facts);
+  noteFacts(not(bit), b.facts);
   const facts = new Map<Term, Term["range"]>();
   for (const [term, range] of a.facts) {
     const other = b.facts.get(term);

@@ -3,29 +3,37 @@
 
 import type { Bounds } from "../../../../circuit/int";
 import { chosen } from "./facts";
-import { select } from "./logic";
-import { deepRanges, either, type Facts, meet, unsigned } from "./range";
+import { not, select } from "./logic";
+import { deepRanges, either, type Facts, meet, rangeOn, unsigned } from "./range";
 import type { Term } from "./term";
 
 const LARGEST = 2n ** 20n;
 const RESOLVING_DEPTH = 6;
 
-const noted = new WeakMap<Term, Bounds>();
+const noted = new WeakMap<Term, Facts[]>();
 
-/** Remembers what one path knew of a term, as it rejoins a path that does not. */
-export function noteRange(term: Term, range: Bounds): void {
-  if (isSmall(range) && !isSmall(term.range)) noted.set(term, either(range, noted.get(term) ?? range));
+/** Remembers what a path knew, as it rejoins one on which the condition is false. */
+export function noteFacts(condition: Term, facts: Facts): void {
+  if (!noted.get(condition)?.push(facts)) noted.set(condition, [facts]);
 }
 
 /** What terms can be, if no choice falls on unwritten memory and each side is as narrow as its own path knew. */
 export function likelyRanges(facts: Facts): (term: Term) => Bounds {
-  return deepRanges(facts, (sides, ranges) => {
-    const known = ranges.map((range, i) =>
-      isSmall(range) ? range : (meet(range, noted.get(sides[i]) ?? range) ?? range),
-    );
+  return deepRanges(facts, ([condition, ...sides], ranges) => {
+    const known = [condition, not(condition)].map((when, i) => narrowed(ranges[i], sides[i], when));
     const kept = known.filter((range, i) => isSmall(range) || !sides[i].isDoubtful);
     return (kept.length > 0 ? kept : known).reduce(either);
   });
+}
+
+function narrowed(range: Bounds, side: Term, when: Term): Bounds {
+  if (isSmall(range)) return range;
+  const known = noted
+    .get(when)
+    ?.map((facts) => rangeOn(facts, side))
+    .reduce(either);
+  const own = meet(range, known ?? range) ?? range;
+  return when.op === "both" ? when.args.reduce((best, part) => narrowed(best, side, part), own) : own;
 }
 
 /** The term without those sides of its choices that this path has not taken. */

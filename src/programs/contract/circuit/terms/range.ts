@@ -134,7 +134,7 @@ export function deepRanges(
     if (depth === 0) return stated;
     const of = (arg: Term): Bounds => within(arg, depth - 1);
     const sides = term.op === "select" && !isConstant(of(term.args[0])) ? term.args.slice(1) : undefined;
-    const range = meet(stated, sides ? ofChoice(sides, sides.map(of)) : derived(term, of)) ?? stated;
+    const range = meet(stated, sides ? ofChoice(term.args, sides.map(of)) : derived(term, of)) ?? stated;
     known.set(term, range);
     return range;
   };
