@@ -41,6 +41,13 @@ async function compare(compiled: Awaited<ReturnType<Fixture["compile"]>>, most: 
 describe("Solidity functions as circuits", () => {
   it("are many", () => expect(namesIn("Functions").length).to.be.at.least(30));
 
+  it("may have a try in a loop, and more after it", async () => {
+    const fixture = buildFixture("Random.sol", MODES["with the optimiser"], randomContract(6, 4));
+    const accounts = { [HELPER]: { code: fixture.codeOf("Helper") } };
+    const compiled = await fixture.compile("Random", "f1", { accounts, maxLengths: MOST });
+    expect(await compare(compiled, MOST)).to.be.above(0);
+  });
+
   Object.entries(MODES).forEach(([mode, settings], place) => {
     for (const contract of ["Functions", "Idioms"]) {
       describe(`${contract}.sol ${mode}`, () => {

@@ -9,6 +9,8 @@ export const [OTHER, FALSE, TRUE] = [-1, -2, -3];
 
 const ENDS = new Set(["STOP", "RETURN", "SELFDESTRUCT"]);
 const MAX_POINTS = 200_000;
+/** The two outcomes of a `try` leave stacks of two heights, so in a loop the stack seems to grow without end. */
+const MAX_HEIGHTS = 12;
 
 /** A place in the code, in one nest of internal calls. */
 export interface Point {
@@ -16,6 +18,8 @@ export interface Point {
   readonly stack: readonly number[];
   /** How often its commonest return address is on the stack. */
   readonly depth: number;
+  /** Whether too many others differ from it only in the words between their return addresses. */
+  readonly isSurplus: boolean;
   next?: readonly Point[];
   /** Whether it ends the call well, or jumps where this cannot follow. */
   escapes?: boolean;
@@ -24,6 +28,7 @@ export interface Point {
 
 export class Flow {
   readonly #points = new Map<string, Point>();
+  readonly #heights = new Map<string, number>();
 
   constructor(readonly code: Code) {}
 
@@ -33,7 +38,11 @@ export class Flow {
     if (point === undefined) {
       const counts = new Map<number, number>();
       for (const word of stack) if (word >= 0) counts.set(word, 1 + (counts.get(word) ?? 0));
-      this.#points.set(key, (point = { pc, stack, depth: Math.max(0, ...counts.values()) }));
+      const nest = `${pc} ${stack.filter((word) => word >= 0).join()}`;
+      const heights = 1 + (this.#heights.get(nest) ?? 0);
+      this.#heights.set(nest, heights);
+      point = { pc, stack, depth: Math.max(0, ...counts.values()), isSurplus: heights > MAX_HEIGHTS };
+      this.#points.set(key, point);
     }
     return point;
   }
@@ -85,7 +94,11 @@ export class Flow {
 
   /** Undefined where recursion has gone further than is worth following from `depth`. */
   #nextOf(point: Point, depth: number): readonly Point[] | undefined {
-    if (point.depth > depth + 1 || (point.next === undefined && this.#points.size > MAX_POINTS))
+    if (
+      point.isSurplus ||
+      point.depth > depth + 1 ||
+      (point.next === undefined && this.#points.size > MAX_POINTS)
+    )
       return undefined;
     return (point.next ??= this.#follow(point));
   }
