@@ -62,6 +62,7 @@ export const GATEWAY_ABI = parseAbi([
   "error GatewayWrongSeal(uint8 kind, uint8 expected)",
   "error BlockUnknown(uint256 number)",
   "error BlockNotCanonical(uint256 number, bytes32 hash)",
+  "error ClaimTooShort(uint256 length)",
 ]);
 
 /** AttestedSeal's, DevSeal's and their library's. */

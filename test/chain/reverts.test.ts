@@ -7,12 +7,12 @@ import {
   AttestedSeal__factory,
   DevSeal__factory,
   ILemmaVerifier__factory,
-  IProofGateway__factory,
+  ProofGateway__factory,
 } from "../../typechain-types";
 import { answering, freshChain, tampered } from "./harness";
 
 const verifier = ILemmaVerifier__factory.createInterface();
-const gateway = IProofGateway__factory.createInterface();
+const gateway = ProofGateway__factory.createInterface();
 const attested = AttestedSeal__factory.createInterface();
 const call = { to: `0x${"5".repeat(40)}`, data: "0x" } as const;
 
