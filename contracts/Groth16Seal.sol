@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-pragma solidity ^0.8.4;
+pragma solidity ^0.8.8;
 
 import {ClaimEncoding} from "./ClaimEncoding.sol";
 import {IChainReads, Read} from "./IChainReads.sol";

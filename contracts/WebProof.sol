@@ -17,6 +17,7 @@ struct Web {
     string url;
     /// Check this and the next wherever the server takes more than GET at the URL.
     string method;
+    /// "*" for a presentation that hides any of its request, unless that is a GET with no body.
     string requestBody;
     /// Whom a Lemma notary made it for. Zero for a TLSNotary presentation, which anyone who has it can use.
     bytes32 context;
