@@ -23,6 +23,9 @@ const LEAKS = {
   early: "whether it does",
   member: "the slot",
   indexedBy: "the slot",
+  called: "whether it does",
+  recent: "whether it does",
+  checked: "the address",
   past: "the slot",
 };
 const OPEN = [
@@ -108,7 +111,15 @@ for (const [mode, settings] of Object.entries(MODES)) {
 
     describe("bounds", () => {
       // The largest argument that takes four rounds.
-      const LAST = { counting: 4n, halving: 15n, breaking: 4n, twice: 4n, squared: 4n, recursing: 4n };
+      const LAST = {
+        counting: 4n,
+        halving: 15n,
+        breaking: 4n,
+        leaving: 4n,
+        twice: 4n,
+        squared: 4n,
+        recursing: 4n,
+      };
       for (const [name, last] of Object.entries(LAST)) {
         it(`can be reached, and not passed: ${name}`, async () => {
           const { check, solve, evm } = await compile("Bounded", name, { maxLoops: 4 });
