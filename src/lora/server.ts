@@ -4,13 +4,13 @@ import { once } from "node:events";
 import http, { type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { LemmaError, messageOf, quote } from "../support/errors";
+import { RateLimit } from "../support/rate";
 import { silentReporter } from "../support/reporter";
 import type { ServeOptions, Server } from "./api";
 import { checkCount, LIMITS } from "./limits";
 import { Owner, Refusal } from "./owner";
 import { jsonIn, type Query, querySchema, readBody, ROUTE } from "./protocol";
 import { openPublications } from "./publication";
-import { RateLimit } from "./rate";
 
 const MAX_CONNECTIONS = 64;
 /** For a request to arrive. Its proofs may take longer. */

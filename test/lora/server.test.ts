@@ -5,7 +5,7 @@ import { connect, serve, type ServeOptions, type Server } from "../../src/lora";
 import { Budget } from "../../src/lora/budget";
 import { Owner } from "../../src/lora/owner";
 import { openPublications } from "../../src/lora/publication";
-import { RateLimit } from "../../src/lora/rate";
+import { RateLimit } from "../../src/support/rate";
 import { toBytes32 } from "../../src/receipt/names";
 import { silentReporter } from "../../src/support/reporter";
 import { scratchFolders } from "../receipt/harness";
