@@ -6,16 +6,18 @@ import { outputsOf } from "../src/programs/contract/functions";
 import type { Services } from "../src/programs/contract/host";
 import { programIdOf, termsOf } from "../src/programs/contract/identity";
 import { type AttestationRequest, loadRequest, saveRequest } from "../src/programs/contract/request";
+import { assertRunning, type Bound, boundOf } from "../src/programs/contract/run/bound";
+import { receiptOf } from "../src/programs/contract/run/receipt";
+import type { Runner } from "../src/programs/contract/run/runner";
+import { gatherSignatures } from "../src/programs/contract/run/signing";
 import { byOperator, sealOf } from "../src/receipt/attestation";
 import { receiptFile } from "../src/receipt/destinations";
 import { saveReceipt } from "../src/receipt/receipt";
 import { LemmaError, quote } from "../src/support/errors";
 import type { AttestOptions, AttestResult } from "./api";
-import { assertRunning, type Bound, boundOf, knownProver, programNamed } from "./contract/find";
-import { receiptOf } from "./contract/receipt";
-import { type Runner, withRunner } from "./contract/runner";
+import { knownProver, programNamed } from "./contract/find";
+import { withRunner } from "./contract/runner";
 import type { Project } from "./project";
-import { gatherSignatures } from "./sealed/signing";
 import { fields, outputLines, shownPath } from "./terminal/format";
 
 export async function perform(
@@ -26,7 +28,8 @@ export async function perform(
   const path = out === undefined ? undefined : await receiptFile(out, project.config.keys, files);
 
   const attest = async (runner: Runner): Promise<AttestResult> => {
-    const { connection, prover } = runner;
+    const { prover } = runner;
+    const { connection } = runner.site;
     assertRunning(connection, prover);
     const claim = await runner.check(request, request.context);
     const operators = await operatorsAt(connection, prover.judge);

@@ -33,8 +33,11 @@ const entries = z
 const schema = z.strictObject({ version: z.literal(VERSION), inputs: entries, outputs: entries });
 
 export async function loadOpening(file: string): Promise<Opening> {
-  const json = await readJson(file, "opening", { secret: true });
-  return parseDocument(json, `The opening ${quote(file)}`, {
+  return readOpening(await readJson(file, "opening", { secret: true }), `The opening ${quote(file)}`);
+}
+
+export function readOpening(json: unknown, subject: string): Opening {
+  return parseDocument(json, subject, {
     version: VERSION,
     schema,
     remedy: "Give an opening as `lemma commit` or `lemma prove` wrote it.",
@@ -43,7 +46,11 @@ export async function loadOpening(file: string): Promise<Opening> {
 
 /** Fails if the file exists. */
 export function saveOpening(file: string, opening: Opening): Promise<void> {
-  return writeSecret(file, formatJson({ version: VERSION, ...opening }));
+  return writeSecret(file, formatJson(openingDocument(opening)));
+}
+
+export function openingDocument(opening: Opening): object {
+  return { version: VERSION, ...opening };
 }
 
 export function openedOf(commitment: bigint, salt: bigint, spec: TensorSpec, values: bigint[]): Opened {

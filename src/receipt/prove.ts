@@ -1,3 +1,4 @@
+import type { Assignment } from "../circuit/assignment";
 import { encodeProof } from "../groth16/seal";
 import type { Reporter } from "../support/reporter";
 import { faultOf } from "./check";
@@ -19,28 +20,36 @@ export async function proveRun(
 ): Promise<{ receipt: Receipt; opening: Opening; checkpoint?: Checkpoint }> {
   if (key.parts !== undefined) {
     const { proveParts } = await import("./split-run");
-    const { shown, opening, proof, checkpoint } = await proveParts(
-      key,
-      { inputs, context, inputSalts },
-      reporter,
-    );
-    const receipt = receiptOf(key, shown, context, proof);
-    const fault = await faultOf(key, receipt);
-    if (fault === undefined) return { receipt, opening, checkpoint };
-    throw damaged(key.folder, `the receipt that its parts give is refused, since ${fault}`);
+    const { checkpoint, ...proven } = await proveParts(key, { inputs, context, inputSalts }, reporter);
+    return { receipt: await checkedReceipt(key, proven, context), opening: proven.opening, checkpoint };
   }
-  const { assignment, shown, opening } = execute(await loadRunnable(key), inputs, context, inputSalts);
-  const receipt = receiptOf(
-    key,
-    shown,
-    context,
-    encodeProof(await proveChecked(key, assignment.toBytes(), reporter)),
-  );
-  if ((await faultOf(key, receipt)) === undefined) return { receipt, opening };
-  assertSatisfied(assignment);
-  throw damaged(key.folder, `proofs from its ${PROVING_KEY_FILE} do not pass its verifying key`);
+  const execution = execute(await loadRunnable(key), inputs, context, inputSalts);
+  const proof = encodeProof(await proveChecked(key, execution.assignment.toBytes(), reporter));
+  return { receipt: await checkedReceipt(key, { ...execution, proof }, context), opening: execution.opening };
 }
 
-function receiptOf({ program, id }: Key, shown: Outcome["shown"], context: Hex, proof: Hex): Receipt {
-  return { version: RECEIPT_VERSION, program, id, ...shown, context, seal: { type: "groth16", proof } };
+/** A run in parts has no one assignment. */
+export type Proven = Outcome & { readonly proof: Hex; readonly assignment?: Assignment };
+
+/** Says what is at fault unless the receipt passes verification. */
+export async function checkedReceipt(
+  key: Key,
+  { shown, proof, assignment }: Proven,
+  context: Hex,
+): Promise<Receipt> {
+  const { program, id } = key;
+  const receipt: Receipt = {
+    version: RECEIPT_VERSION,
+    program,
+    id,
+    ...shown,
+    context,
+    seal: { type: "groth16", proof },
+  };
+  const fault = await faultOf(key, receipt);
+  if (fault === undefined) return receipt;
+  if (assignment === undefined)
+    throw damaged(key.folder, `the receipt that its parts give is refused, since ${fault}`);
+  assertSatisfied(assignment);
+  throw damaged(key.folder, `proofs from its ${PROVING_KEY_FILE} do not pass its verifying key`);
 }

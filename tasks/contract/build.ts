@@ -15,9 +15,9 @@ import { verifierName } from "../../src/groth16/solidity/names";
 import { argumentsFrom } from "../../src/programs/contract/arguments";
 import { provableFunctions, proverFunction, verifierFunction } from "../../src/programs/contract/functions";
 import { programIdOf } from "../../src/programs/contract/identity";
+import type { Callable } from "../../src/programs/contract/run/bound";
 import { parseJson, readJson } from "../../src/receipt/json-file";
 import type { Hex } from "../../src/receipt/names";
-import type { SealName } from "../../src/receipt/receipt";
 import { LemmaError, quote } from "../../src/support/errors";
 import type { Project } from "../project";
 import type { PairSettings } from "../settings/contract";
@@ -26,18 +26,6 @@ import { type Built, compile, readBuilt } from "../verifier-build";
 import type { ContractProgram } from "./choice";
 
 const [CALLER, PUSH1, PUSH32, INVALID] = [0x33, 0x60, 0x7f, 0xfe];
-
-/** One function of a Prover at one address. */
-export interface Callable {
-  readonly program: string;
-  readonly id: Hex;
-  readonly seal: SealName;
-  /** In lower case, as a receipt has it. */
-  readonly call: { readonly prover: Hex; readonly selector: Hex };
-  readonly function: AbiFunction;
-  /** The Prover's, for its errors. */
-  readonly abi: Abi;
-}
 
 type Unplaced = Omit<Built, "role" | "args">;
 

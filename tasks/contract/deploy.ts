@@ -6,6 +6,7 @@ import type { Connection } from "../../src/chain/connection";
 import { addressFor, planDeployment, type Step } from "../../src/chain/deploy";
 import { bindingOf, planCallRegistration, programOfCall } from "../../src/chain/gateway";
 import { termsOf } from "../../src/programs/contract/identity";
+import { type Callable, NEW_KEY } from "../../src/programs/contract/run/bound";
 import { LemmaError, quote } from "../../src/support/errors";
 import type { DeployedPair, DeployResult, GatewayOptions } from "../api";
 import { explorerSteps } from "../explorer";
@@ -15,15 +16,7 @@ import type { Project } from "../project";
 import { chosenNetworks, rollOut } from "../rollout";
 import { readSeal, planSeal } from "../sealed/seal-contract";
 import { buildGateway } from "../verifier-build";
-import {
-  buildPair,
-  type Callable,
-  constructorReadsSender,
-  jsonFrom,
-  placeProver,
-  placeVerifier,
-  settingsOn,
-} from "./build";
+import { buildPair, constructorReadsSender, jsonFrom, placeProver, placeVerifier, settingsOn } from "./build";
 import type { ContractProgram } from "./choice";
 import { circuitOn, codeOf } from "./circuit";
 import { keyMaker, planCodeCheck, planKeyedSeal } from "./groth16-deploy";
@@ -34,9 +27,6 @@ export interface PairPlan {
   readonly contract: string;
   readonly steps: Step[];
 }
-
-export const NEW_KEY =
-  "It needs a new key: begin a ceremony with `setup --ptau`, or change the Prover's code. Then deploy it again.";
 
 type Options = Omit<GatewayOptions, "program">;
 

@@ -1,34 +1,25 @@
 // Which deployed Prover a task is about. The project's own records and config say so, never a receipt alone.
 
-import { type Abi, type AbiFunction, type Address, toFunctionSelector, toFunctionSignature } from "viem";
+import { type Abi, type AbiFunction, toFunctionSignature } from "viem";
 import type { Connection } from "../../src/chain/connection";
 import { holds } from "../../src/chain/deploy";
-import { bindingOf, findGateway, programOfCall } from "../../src/chain/gateway";
 import { allOf, currentOf, type DeploymentRecord, openRecords } from "../../src/chain/records";
 import { provableFunctions } from "../../src/programs/contract/functions";
 import type { Services } from "../../src/programs/contract/host";
 import { programIdOf, termsOf } from "../../src/programs/contract/identity";
+import { type Bound, boundOf, type Callable, callableOf } from "../../src/programs/contract/run/bound";
 import { fixesAddress } from "../../src/receipt/call-manifest";
 import { KeyStore } from "../../src/receipt/key-store";
 import type { Hex } from "../../src/receipt/names";
-import type { SealName } from "../../src/receipt/receipt";
 import { PROOF_TYPE } from "../../src/receipt/sealed";
 import { LemmaError, quote } from "../../src/support/errors";
 import type { Project } from "../project";
 import { contractAt, type PairSettings } from "../settings/contract";
 import { compile } from "../verifier-build";
-import { buildPair, type Callable, placeProver, settingsOn } from "./build";
+import { buildPair, placeProver, settingsOn } from "./build";
 import { configuredContract, type ContractProgram, nameForSource } from "./choice";
-import { deployPair, NEW_KEY } from "./deploy";
+import { deployPair } from "./deploy";
 import { servicesOf } from "./services";
-
-/** A Prover's function that a gateway has bound. */
-export interface Bound extends Callable {
-  readonly gateway: Address;
-  /** The contract that judges its seal. */
-  readonly judge: Address;
-  readonly stopped: boolean;
-}
 
 /** The one that the config now means. On the in-process network it is deployed if it is missing. */
 export async function currentProver(
@@ -63,26 +54,8 @@ export async function currentProver(
     );
   }
   project.reporter.note(`${program.name} is not on the in-process network: deploying it.`);
-  await deployPair(project, program, {});
+  await deployPair(project, program, { networks: [name] });
   return (await find())!;
-}
-
-/** Undefined unless the recorded gateway has bound it. */
-export async function boundOf(connection: Connection, callable: Callable): Promise<Bound | undefined> {
-  const gateway = (await findGateway(connection))?.address;
-  if (gateway === undefined || (await programOfCall(connection, gateway, callable.call)) !== callable.id)
-    return undefined;
-  const { verifier, stopped } = await bindingOf(connection, gateway, callable.id);
-  return { ...callable, gateway, judge: verifier!, stopped };
-}
-
-/** No one should spend time, gas or a signature on a claim that the gateway will refuse. */
-export function assertRunning({ network }: Connection, { program, stopped, seal }: Bound): void {
-  if (!stopped) return;
-  throw new LemmaError(
-    `On ${quote(network.name)}, ${program} has been stopped for good.`,
-    seal === "groth16" ? NEW_KEY : "Change the Prover's code or arguments, and deploy it again.",
-  );
 }
 
 /** The Prover with this id among the records, or else among those that the config describes. */
@@ -108,14 +81,6 @@ export async function knownProver(
 /** For a receipt's or a request's name. One that is not configured has the default seal, models and limits. */
 export function programNamed(project: Project, name: string): ContractProgram {
   return configuredContract(project, name) ?? { name, settings: contractAt(name, { contract: name }) };
-}
-
-export function callableOf({ lemma, address, abi }: DeploymentRecord): Callable | undefined {
-  if (lemma.role !== "prover") return undefined;
-  const { program, programId: id, selector } = lemma;
-  const found = provableFunctions(abi as Abi).find((each) => toFunctionSelector(each) === selector);
-  const call = { prover: address.toLowerCase() as Hex, selector };
-  return found && { program, id, seal: lemma.seal as SealName, call, function: found, abi: abi as Abi };
 }
 
 async function recordedProver(

@@ -5,14 +5,14 @@ import type { Connection } from "../../src/chain/connection";
 import type { Step } from "../../src/chain/deploy";
 import { findGateway, planStop, programOfCall } from "../../src/chain/gateway";
 import { allOf, currentOf, openRecords } from "../../src/chain/records";
+import { type Callable, callableOf } from "../../src/programs/contract/run/bound";
 import { LemmaError, quote } from "../../src/support/errors";
 import type { DeployedPair, GatewayOptions, GatewayResult, RolloutResult } from "../api";
 import type { Project } from "../project";
 import { chosenNetworks, rollOut } from "../rollout";
-import { buildPair, type Callable, settingsOn } from "./build";
+import { buildPair, settingsOn } from "./build";
 import type { ContractProgram } from "./choice";
 import { deployPair } from "./deploy";
-import { callableOf } from "./find";
 
 type Outcome = RolloutResult & { pairs?: Record<string, DeployedPair> };
 

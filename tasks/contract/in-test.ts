@@ -9,6 +9,9 @@ import { allOf, openRecords } from "../../src/chain/records";
 import { passBlock } from "../../src/chain/settlement";
 import type { ProverCall } from "../../src/programs/contract/evm/machine";
 import { programIdOf, termsOf } from "../../src/programs/contract/identity";
+import { assertLocal, boundOf, type Callable, callableOf } from "../../src/programs/contract/run/bound";
+import { prepareReads } from "../../src/programs/contract/run/groth16-reads";
+import { prove } from "../../src/programs/contract/run/prove";
 import { parseContext } from "../../src/receipt/context";
 import type { Hex } from "../../src/receipt/names";
 import { encodeClaim } from "../../src/receipt/sealed";
@@ -17,14 +20,13 @@ import type { DeployOptions, ProveOptions } from "../api";
 import { planGateway } from "../gateway-plan";
 import { networkNamed } from "../networks";
 import type { Project } from "../project";
-import { assertLocal, planSeal, readSeal } from "../sealed/seal-contract";
+import { planSeal, readSeal } from "../sealed/seal-contract";
 import { buildGateway } from "../verifier-build";
-import { buildPair, type Callable, settingsOn } from "./build";
+import { buildPair, settingsOn } from "./build";
 import { configuredContract, contractNamed } from "./choice";
 import { deployPair, planBinding } from "./deploy";
-import { boundOf, callableOf, describedProvers, programNamed } from "./find";
-import { prepareReads } from "./groth16-reads";
-import { prove } from "./prove";
+import { describedProvers, programNamed } from "./find";
+import { byFile } from "./prove";
 import { withRunner } from "./runner";
 
 interface Named {
@@ -84,9 +86,13 @@ export async function proveHere(
     project,
     programNamed(project, callable.program),
     async (runner) => {
-      const { receipt } = await prove(runner, data, { context: parseContext(context), block });
-      await passBlock(runner.connection, BigInt(receipt.block.number), project.reporter);
-      await prepareReads(project, runner.connection, callable, receipt);
+      const { receipt } = await prove(runner, data, {
+        context: parseContext(context),
+        block,
+        askOthers: byFile(runner, undefined),
+      });
+      await passBlock(runner.site.connection, BigInt(receipt.block.number), project.reporter);
+      await prepareReads(runner.site, callable, receipt);
       return encodeClaim(receipt);
     },
     () => Promise.resolve(callable),

@@ -1,11 +1,12 @@
 import { outputsOf } from "../../src/programs/contract/functions";
+import { type SolvedRun, solveRun } from "../../src/programs/contract/run/groth16-prove";
+import { calldataOf } from "../../src/programs/contract/run/runner";
 import { parseContext } from "../../src/receipt/context";
 import { assertSatisfied } from "../../src/receipt/execution";
 import type { ProgramOptions, RunOptions, RunResult } from "../api";
 import type { Project } from "../project";
 import type { ContractProgram } from "./choice";
-import { type SolvedRun, solveRun } from "./groth16-prove";
-import { calldataOf, inputOf, withRunner } from "./runner";
+import { inputOf, withRunner } from "./runner";
 
 export async function runCall(
   project: Project,

@@ -8,15 +8,15 @@ import { isSameSet, operatorsAt } from "../../src/chain/operators";
 import type { DeploymentRecord } from "../../src/chain/records";
 import type { ProverCode } from "../../src/programs/contract/circuit/ground";
 import { programIdOf, termsOf } from "../../src/programs/contract/identity";
+import { boundOf, type Callable, callableOf } from "../../src/programs/contract/run/bound";
 import type { StatusEntry } from "../api";
 import { findKey } from "../keys";
 import type { Project } from "../project";
 import { statedOperators } from "../sealed/seal-contract";
 import type { Built } from "../verifier-build";
-import { buildPair, type Callable, placeProver, placeVerifier, settingsOn } from "./build";
+import { buildPair, placeProver, placeVerifier, settingsOn } from "./build";
 import { configuredContract } from "./choice";
 import { circuitOn } from "./circuit";
-import { boundOf, callableOf } from "./find";
 import { servicesOf } from "./services";
 
 type Finding = Pick<StatusEntry, "state" | "detail">;

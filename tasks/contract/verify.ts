@@ -1,14 +1,15 @@
 // Checks a Prover's receipt. Only one that shows reads needs a chain, which alone can say whether its block is canonical.
 
-import { isDeepStrictEqual } from "node:util";
 import { HARDHAT_NETWORK_NAME } from "hardhat/plugins";
 import { isLocalChain } from "../../src/chain/chains";
 import { connect, withConnection } from "../../src/chain/connection";
 import type { OperatorSet } from "../../src/chain/operators";
 import { allOf, type DeploymentRecord, memoryRecords, recordsOnChain } from "../../src/chain/records";
-import { outputsOf } from "../../src/programs/contract/functions";
+import { checkProof, checkReads } from "../../src/programs/contract/run/groth16-reads";
+import { assertIsOf } from "../../src/programs/contract/run/receipt";
 import { faultOfSeal } from "../../src/receipt/attestation";
 import { KeyStore } from "../../src/receipt/key-store";
+import { keysIn } from "../../src/receipt/keys";
 import type { Hex } from "../../src/receipt/names";
 import { InvalidReceiptError } from "../../src/receipt/outputs";
 import { isOneParty } from "../../src/receipt/provenance";
@@ -19,10 +20,8 @@ import type { VerifyResult } from "../api";
 import { networkNamed } from "../networks";
 import type { Project } from "../project";
 import { statedOperators, wantedOperators } from "../sealed/seal-contract";
-import { networkOf } from "../sealed/view";
-import type { Callable } from "./build";
+import { networkOf, siteOf } from "../sealed/view";
 import { knownProver } from "./find";
-import { checkProof, checkReads } from "./groth16-reads";
 
 export async function verifyCall(
   project: Project,
@@ -49,14 +48,14 @@ export async function verifyCall(
     assertIsOf(prover, receipt);
     const shown = { valid: true, seal: prover.seal, program, id, outputs, context, call, block };
     if (prover.seal === "groth16") {
-      const key = await checkProof(project, receipt);
+      const key = await checkProof(keysIn(project.config.keys, project.reporter), receipt);
       if (receipt.reads?.some((read) => read !== null)) {
         const isHere = inProcess.length > 0 || project.hre.hardhatArguments.network !== undefined;
         const network = networkNamed(
           project,
           isHere ? project.hre.network.name : networkOf(project, block.chainId),
         );
-        await withConnection(network, (connection) => checkReads(project, connection, receipt));
+        await withConnection(network, (connection) => checkReads(siteOf(project, connection), receipt));
       }
       return { ...shown, setup: key.setup, oneParty: isOneParty(key) };
     }
@@ -95,16 +94,6 @@ async function assertChainIsMeant(project: Project, chainId: number, isInProcess
     throw new InvalidReceiptError(
       `it is for the local chain ${chainId}, whose receipts this project takes only with --network`,
     );
-}
-
-/** All but the seal's own check. */
-export function assertIsOf(prover: Callable, { seal, call, outputs, encoded }: SealedReceipt): void {
-  if (seal.type !== prover.seal)
-    throw new InvalidReceiptError(`its seal is ${seal.type}, not ${prover.seal}`);
-  if (!isDeepStrictEqual(call, prover.call))
-    throw new InvalidReceiptError("its Prover or function is not the program's");
-  if (!isDeepStrictEqual({ ...outputs }, outputsOf(prover.function, encoded)))
-    throw new InvalidReceiptError("its outputs are not the values that its seal binds");
 }
 
 function faultOfDevSeal(receipt: SealedReceipt): string | undefined {

@@ -7,6 +7,7 @@ import type { Connection } from "../../src/chain/connection";
 import { addressFor, holds, planDeployment } from "../../src/chain/deploy";
 import { isSameSet, type OperatorSet, operatorsAt } from "../../src/chain/operators";
 import { type DeploymentRecord, openRecords } from "../../src/chain/records";
+import { assertLocal } from "../../src/programs/contract/run/bound";
 import type { Hex } from "../../src/receipt/names";
 import { LemmaError, quote } from "../../src/support/errors";
 import type { Placement } from "../gateway-plan";
@@ -58,14 +59,6 @@ export async function findSeal(
   if (record?.lemma.role !== "seal" || !(await holds(connection, record))) return undefined;
   const [itsGateway = gateway] = record.args as Address[];
   return isAddressEqual(itsGateway, gateway) ? record : undefined;
-}
-
-export function assertLocal(chainId: number): void {
-  if (isLocalChain(chainId)) return;
-  throw new LemmaError(
-    `Anyone can make a dev seal, so it is only for local chains, and chain ${chainId} is not one.`,
-    'Set the program\'s `seal` to "attested".',
-  );
 }
 
 export function statedOperators({ config }: Project, chainId: number): OperatorSet | undefined {

@@ -52,7 +52,11 @@ const schema = z.strictObject({
 });
 
 export async function loadRequest(file: string): Promise<AttestationRequest> {
-  return parseDocument(await readJson(file, "request", { secret: true }), `The request ${quote(file)}`, {
+  return readRequest(await readJson(file, "request", { secret: true }), `The request ${quote(file)}`);
+}
+
+export function readRequest(json: unknown, subject: string): AttestationRequest {
+  return parseDocument(json, subject, {
     version: VERSION,
     schema,
     remedy: "Give a request as `lemma prove` wrote it.",
@@ -60,9 +64,13 @@ export async function loadRequest(file: string): Promise<AttestationRequest> {
 }
 
 export function saveRequest(file: string, request: AttestationRequest): Promise<void> {
+  return writeSecret(file, `${JSON.stringify(requestDocument(request))}\n`, { replace: true });
+}
+
+export function requestDocument(request: AttestationRequest): object {
   const anchor = { ...request.anchor, number: Number(request.anchor.number) };
   const text = JSON.stringify({ version: VERSION, ...request, anchor }, (_, value: unknown) =>
     typeof value === "bigint" ? String(value) : value,
   );
-  return writeSecret(file, `${text}\n`, { replace: true });
+  return JSON.parse(text) as object;
 }

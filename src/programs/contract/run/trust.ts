@@ -1,8 +1,8 @@
 import type { Address } from "viem";
 import { getBlock } from "viem/actions";
-import type { Connection } from "../../src/chain/connection";
-import { isNotaryTrusted } from "../../src/chain/notaries";
-import { keyIdOf, type Trust } from "../../src/notary/keys";
+import type { Connection } from "../../../chain/connection";
+import { isNotaryTrusted } from "../../../chain/notaries";
+import { keyIdOf, type Trust } from "../../../notary/keys";
 
 /**
  * As of the newest block of this party's own node. The prover chooses the settlement block, and could choose one from

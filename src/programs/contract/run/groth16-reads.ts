@@ -2,37 +2,31 @@
 
 import { encodeFunctionData, type TransactionReceipt } from "viem";
 import { readContract } from "viem/actions";
-import { GROTH16_SEAL_ABI as abi } from "../../src/chain/abi";
-import type { Connection } from "../../src/chain/connection";
-import { liveReader } from "../../src/chain/data/supply";
-import { InvalidReadError, sendReads } from "../../src/chain/reads/send";
-import { nameOf, valueAt } from "../../src/chain/reads/value";
-import { simulate } from "../../src/chain/reverts";
-import { transact } from "../../src/chain/transactions";
-import { faultOfCallProof, readsOf, tupleOf } from "../../src/receipt/call-statement";
-import type { Key } from "../../src/receipt/key";
-import { KeyStore } from "../../src/receipt/key-store";
-import { InvalidReceiptError } from "../../src/receipt/outputs";
-import { encodeClaim, type SealedReceipt } from "../../src/receipt/sealed";
-import type { Project } from "../project";
-import { chainsOf } from "../sealed/view";
-import type { Bound } from "./find";
+import { GROTH16_SEAL_ABI as abi } from "../../../chain/abi";
+import type { Connection } from "../../../chain/connection";
+import { liveReader } from "../../../chain/data/supply";
+import { InvalidReadError, sendReads } from "../../../chain/reads/send";
+import { nameOf, valueAt } from "../../../chain/reads/value";
+import { simulate } from "../../../chain/reverts";
+import { transact } from "../../../chain/transactions";
+import { faultOfCallProof, readsOf, tupleOf } from "../../../receipt/call-statement";
+import type { Key } from "../../../receipt/key";
+import type { Keys } from "../../../receipt/keys";
+import { InvalidReceiptError } from "../../../receipt/outputs";
+import { encodeClaim, type SealedReceipt } from "../../../receipt/sealed";
+import type { Bound } from "./bound";
+import type { Site } from "./runner";
 
-/** Throws an InvalidReceiptError unless the proof holds under the project's key. */
-export async function checkProof({ config }: Project, receipt: SealedReceipt): Promise<Key> {
-  const key = await new KeyStore(config.keys).open(receipt.program, receipt.id);
+/** Throws an InvalidReceiptError unless the proof holds under this party's key. */
+export async function checkProof(keys: Keys, receipt: SealedReceipt): Promise<Key> {
+  const key = await keys.open(receipt.program, receipt.id);
   const fault = await faultOfCallProof(key, receipt);
   if (fault !== undefined) throw new InvalidReceiptError(fault);
   return key;
 }
 
-/** Against the project's own nodes. */
-export async function checkReads(
-  project: Project,
-  connection: Connection,
-  receipt: SealedReceipt,
-): Promise<void> {
-  const chains = chainsOf(project, connection);
+/** Against this party's own nodes. */
+export async function checkReads({ connection, chains }: Site, receipt: SealedReceipt): Promise<void> {
   const reader = liveReader(chains);
   const { chainId, number, hash } = receipt.block;
   if ((await reader.block(chainId, BigInt(number))).header.hash !== hash)
@@ -63,14 +57,12 @@ export async function isPrepared(
 
 /** Sends the Merkle proofs that the chain lacks, and then tells the seal that the claim's reads are all there. */
 export async function prepareReads(
-  project: Project,
-  connection: Connection,
+  { connection, chains, reporter }: Site,
   prover: Bound,
   receipt: SealedReceipt,
   maxHeaders?: number,
 ): Promise<TransactionReceipt[]> {
   if (await isPrepared(connection, prover, receipt)) return [];
-  const { reporter } = project;
   const reads = readsOf(receipt);
   const reader = await readContract(connection.client, {
     abi,
@@ -78,7 +70,7 @@ export async function prepareReads(
     functionName: "chainReads",
   });
   const made = reads.filter((read) => read !== null);
-  const sent = await sendReads(connection, reader, made, chainsOf(project, connection), {
+  const sent = await sendReads(connection, reader, made, chains, {
     maxHeaders,
     reporter,
   }).catch((error: unknown) => {

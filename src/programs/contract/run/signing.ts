@@ -1,9 +1,9 @@
 import { getAddresses } from "viem/actions";
-import type { Connection } from "../../src/chain/connection";
-import type { OperatorSet } from "../../src/chain/operators";
-import { byOperator, signClaim } from "../../src/receipt/attestation";
-import type { Hex } from "../../src/receipt/names";
-import type { Claim } from "../../src/receipt/sealed";
+import type { Connection } from "../../../chain/connection";
+import type { OperatorSet } from "../../../chain/operators";
+import { byOperator, signClaim } from "../../../receipt/attestation";
+import type { Hex } from "../../../receipt/names";
+import type { Claim } from "../../../receipt/sealed";
 
 /**
  * The `earlier` signatures that count, and those of the network's own accounts that are operators, until there are

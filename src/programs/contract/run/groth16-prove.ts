@@ -1,23 +1,20 @@
 // A Prover's run through its circuit. The real EVM runs it first, and the two must agree.
 
 import { type AbiParameter, decodeAbiParameters, slice } from "viem";
-import { Evidence } from "../../src/chain/data/evidence";
-import { ChainReader } from "../../src/chain/data/reader";
-import { liveReader } from "../../src/chain/data/supply";
-import { calldataOf, layOut } from "../../src/programs/contract/circuit/calldata";
-import { unnamed } from "../../src/programs/contract/functions";
-import { solveCall } from "../../src/programs/contract/circuit/witness";
-import { encodeSeal, faultOfCallProof, shownReads } from "../../src/receipt/call-statement";
-import { proveChecked } from "../../src/receipt/checked-proof";
-import { assertSatisfied } from "../../src/receipt/execution";
-import { damaged, type Key, loadCircuit, PROVING_KEY_FILE } from "../../src/receipt/key";
-import { KeyStore } from "../../src/receipt/key-store";
-import type { Hex } from "../../src/receipt/names";
-import type { Claim, SealedReceipt } from "../../src/receipt/sealed";
-import { LemmaError } from "../../src/support/errors";
-import type { BlockChoice } from "../api";
+import { Evidence } from "../../../chain/data/evidence";
+import { ChainReader } from "../../../chain/data/reader";
+import { liveReader } from "../../../chain/data/supply";
+import { calldataOf, layOut } from "../circuit/calldata";
+import { unnamed } from "../functions";
+import { solveCall } from "../circuit/witness";
+import { encodeSeal, faultOfCallProof, shownReads } from "../../../receipt/call-statement";
+import { assertSatisfied } from "../../../receipt/execution";
+import { damaged, type Key, PROVING_KEY_FILE } from "../../../receipt/key";
+import type { Hex } from "../../../receipt/names";
+import type { Claim, SealedReceipt } from "../../../receipt/sealed";
+import { LemmaError } from "../../../support/errors";
 import { receiptOf } from "./receipt";
-import type { Runner } from "./runner";
+import type { BlockChoice, Runner } from "./runner";
 
 export type SolvedRun = Awaited<ReturnType<typeof solveCall>> & { readonly key: Key; readonly claim: Claim };
 
@@ -27,8 +24,9 @@ export async function solveRun(
   context: Hex,
   block?: BlockChoice,
 ): Promise<SolvedRun> {
-  const { project, prover, chains, services } = runner;
-  const key = await new KeyStore(project.config.keys).open(prover.program, prover.id);
+  const { prover, services } = runner;
+  const { chains, keys } = runner.site;
+  const key = await keys.open(prover.program, prover.id);
   const call = key.call!;
   const changed = Object.keys(call.models).find(
     (name) => services.models.get(name)?.fingerprint !== call.models[name],
@@ -45,7 +43,7 @@ export async function solveRun(
     slice(given, 0, 4),
     layOut(inputs, (name) => call.lengths[name], values),
   );
-  const [task, circuit] = [await runner.prepare(data, block), await loadCircuit(key)];
+  const [task, circuit] = [await runner.prepare(data, block), await keys.circuit(key)];
   const claim = await runner.check(task, context);
   const readers = {
     bundle: new ChainReader(Evidence.unpack(task.bundle)),
@@ -62,10 +60,10 @@ function asBytes(parameter: AbiParameter): AbiParameter {
 
 /** The receipt has passed verification. */
 export async function proveRun(
-  { project, prover }: Runner,
+  { site, prover }: Runner,
   { key, claim, assignment, reads, hash }: SolvedRun,
 ): Promise<SealedReceipt> {
-  const proof = await proveChecked(key, assignment.toBytes(), project.reporter);
+  const proof = await site.keys.prove(key, assignment.toBytes());
   const receipt = receiptOf(
     prover,
     { ...claim, reads: shownReads(reads) },
