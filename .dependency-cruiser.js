@@ -1,6 +1,9 @@
 /** Each layer may import only from those after it. */
 const LAYERS = [
   "tasks",
+  "src/service",
+  "src/react",
+  "src/sdk",
   "src/lora",
   "src/programs",
   "src/notary",

@@ -2,7 +2,7 @@ import js from "@eslint/js";
 import { defineConfig, globalIgnores } from "eslint/config";
 import typescript from "typescript-eslint";
 
-const SOURCE = ["src/**/*.ts", "tasks/**/*.ts", "scripts/**/*.ts", "examples/**/*.ts"];
+const SOURCE = ["src/**/*.ts", "tasks/**/*.ts", "scripts/**/*.ts", "examples/**/*.ts", "page/**/*.{ts,tsx}"];
 const NODE_GLOBALS = ["__dirname", "__filename", "Buffer", "console", "performance", "process", "setTimeout"];
 
 const TRUSTED_BOUNDS = {
@@ -23,6 +23,7 @@ export default defineConfig(
     "keys",
     "lemma-types.d.ts",
     "native/build",
+    "page/build",
     "typechain-types",
   ]),
   js.configs.recommended,
@@ -34,7 +35,7 @@ export default defineConfig(
     },
   },
   {
-    files: ["**/*.ts"],
+    files: ["**/*.{ts,tsx}"],
     extends: [typescript.configs.recommended],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     rules: {

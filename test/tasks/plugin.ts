@@ -19,7 +19,7 @@ export function builtPlugin(): string {
 function build(): string {
   const root = fs.mkdtempSync(path.join(os.tmpdir(), "lemma-plugin-"));
   process.once("exit", () => fs.rmSync(root, { recursive: true, force: true }));
-  for (const name of ["native", "node_modules"]) {
+  for (const name of ["native", "node_modules", "page"]) {
     fs.symlinkSync(path.join(REPOSITORY, name), path.join(root, name), "junction");
   }
   // The plugin finds its own root by this file.
@@ -31,7 +31,7 @@ function build(): string {
       const source = fs.readFileSync(path.join(REPOSITORY, folder, name), "utf8");
       const file = path.join(root, folder, name.replace(/ts$/, "js"));
       fs.mkdirSync(path.dirname(file), { recursive: true });
-      fs.writeFileSync(file, ts.transpile(source, options));
+      fs.writeFileSync(file, ts.transpile(source, options, name));
     }
   }
   return root;
