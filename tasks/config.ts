@@ -46,6 +46,7 @@ export function resolveConfig(userConfig: unknown, host: HostConfig): Config {
     "operators",
     "chains",
     "notary",
+    "service",
   ]);
   const paths = objectAt("lemma.paths", lemma.paths ?? {}, ["keys", "verifiers", "headers"]);
 

@@ -10,6 +10,7 @@ import "./definitions/keys";
 import "./definitions/lora";
 import "./definitions/programs";
 import "./definitions/project";
+import "./definitions/service";
 import { loadTask, perform, type TaskName } from "./perform";
 
 export type * from "./api";

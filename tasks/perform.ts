@@ -3,7 +3,7 @@ import type { Lemma } from "./api";
 import type { Project } from "./project";
 
 export type TaskName = keyof Lemma;
-export type OptionsOf<Name extends TaskName> = Parameters<Lemma[Name]>[0];
+export type OptionsOf<Name extends TaskName> = NonNullable<Parameters<Lemma[Name]>[0]>;
 export type ResultOf<Name extends TaskName> = Awaited<ReturnType<Lemma[Name]>>;
 
 /** What each task's file exports. */
@@ -35,6 +35,8 @@ export const loadTask: { [Name in TaskName]: () => Promise<Task<Name>> } = {
   operators: () => import("./operators"),
   notaries: () => import("./notaries"),
   notary: () => import("./notary"),
+  serve: () => import("./serve"),
+  worker: () => import("./worker"),
   status: () => import("./status"),
   devnet: () => import("./devnet"),
   init: () => import("./init"),

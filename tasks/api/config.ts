@@ -3,6 +3,7 @@ import type { CurveName } from "../../src/circuit/field";
 import type { Visibility } from "../../src/programs/model/visibility";
 import type { SealName } from "../../src/receipt/receipt";
 import type { NotaryUserConfig } from "./notaries";
+import type { ServiceUserConfig } from "./service";
 
 export interface LemmaUserConfig {
   programs?: Record<string, ProgramUserConfig>;
@@ -12,8 +13,10 @@ export interface LemmaUserConfig {
   operators?: OperatorsUserConfig;
   /** By chain id. */
   chains?: Record<number, ChainUserConfig>;
-  /** What `lemma notary` runs. */
+  /** What `lemma notary` runs, and `lemma serve` too. */
   notary?: NotaryUserConfig;
+  /** For `lemma serve` and `lemma worker`. Only they check it, so other tasks need none of its secrets. */
+  service?: ServiceUserConfig;
   paths?: {
     /** The index of block hashes. Default: `headers`. */
     headers?: string;

@@ -7,6 +7,7 @@ import type { LoraTasks } from "./lora";
 import type { NotaryTasks } from "./notaries";
 import type { ProgramTasks } from "./programs";
 import type { ProjectTasks } from "./project";
+import type { ServiceTasks } from "./service";
 import type { TypedTasks } from "./typed";
 
 export type * from "./chain";
@@ -17,6 +18,7 @@ export type * from "./lora";
 export type * from "./notaries";
 export type * from "./programs";
 export type * from "./project";
+export type * from "./service";
 export type { ProgramTypes, Tensor } from "./typed";
 
 export interface Lemma
@@ -27,4 +29,5 @@ export interface Lemma
     ChainTasks,
     LoraTasks,
     NotaryTasks,
+    ServiceTasks,
     ProjectTasks {}

@@ -1,7 +1,15 @@
 import type { ConfigurableTaskDefinition } from "hardhat/types";
 import { LemmaError } from "../../src/support/errors";
 import type { DeployOptions, SubmitOptions } from "../api";
-import { define, type ProgramArguments, programOptions, SAMPLE, withProgram } from "./define";
+import {
+  define,
+  networksOf,
+  portOf,
+  type ProgramArguments,
+  programOptions,
+  SAMPLE,
+  withProgram,
+} from "./define";
 
 interface Arguments extends ProgramArguments {
   networks?: string;
@@ -15,7 +23,6 @@ interface Arguments extends ProgramArguments {
   save: boolean;
   key?: string;
   public?: string;
-  port?: string;
   maxHeaders?: string;
   receipt: string;
   verifierArgs?: string;
@@ -24,10 +31,6 @@ interface Arguments extends ProgramArguments {
   rotate: boolean;
   trust?: string;
   revoke?: string;
-}
-
-function networksOf({ networks }: Arguments): string[] | undefined {
-  return networks?.split(",").map((name) => name.trim());
 }
 
 function deployOptions(args: Arguments): DeployOptions {
@@ -55,10 +58,6 @@ const MAX_HEADERS = "The most headers to link on chain, to reach an old block (d
 
 function maxHeadersOf({ maxHeaders }: Arguments): number | undefined {
   return maxHeaders === undefined ? undefined : Number(maxHeaders.trim() || NaN);
-}
-
-function portOf({ port }: Arguments): { port?: number } {
-  return { port: port === undefined ? undefined : Number(port.trim() || NaN) };
 }
 
 function submitOptions(args: Arguments): SubmitOptions {

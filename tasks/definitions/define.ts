@@ -68,6 +68,14 @@ export function programOptions(args: ProgramArguments): ProgramOptions & { input
   };
 }
 
+export function networksOf({ networks }: { networks?: string }): string[] | undefined {
+  return networks?.split(",").map((name) => name.trim());
+}
+
+export function portOf({ port }: { port?: string }): { port?: number } {
+  return { port: port === undefined ? undefined : Number(port.trim() || NaN) };
+}
+
 function parseRange(text: string): Range {
   const parts = text.replace(/^\[(.*)\]$/, "$1").split(",");
   const [min, max] = parts.map((part) => (part.trim() === "" ? NaN : Number(part)));

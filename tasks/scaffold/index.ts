@@ -162,7 +162,9 @@ function configEdits(
 function ignoreEdits(root: string): InitResult["edits"] {
   const file = ".gitignore";
   const present = contentOf(root, file).toString().split(/\s*\n/);
-  const lines = [...fresh.SECRETS, "/keys/", "/headers/"].filter((line) => !present.includes(line));
+  const lines = [...fresh.SECRETS, "/keys/", "/headers/", "/service/"].filter(
+    (line) => !present.includes(line),
+  );
   return lines.length > 0
     ? [{ file, instruction: "add, to keep secrets, large keys and the header index out of git", lines }]
     : [];

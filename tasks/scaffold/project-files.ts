@@ -30,6 +30,9 @@ ${SECRETS.join("\n")}
 
 # The index of block hashes, which can be fetched again.
 /headers/
+
+# The jobs of \`lemma serve\`, with the private inputs of those that have not ended.
+/service/
 `;
 
 export const PACKAGE_JSON = `{

@@ -4,6 +4,7 @@ import type { HardhatRuntimeEnvironment } from "hardhat/types";
 import { LemmaError, messageOf } from "../../src/support/errors";
 import { loadTask, type OptionsOf, perform, type ResultOf, type Task, type TaskName } from "../perform";
 import { oneLine, safeJson } from "./format";
+import { interruption } from "./signals";
 import { divertingStdout, print } from "./streams";
 
 /** Performs a task and prints its result. If it fails, so does the command. */
@@ -29,17 +30,6 @@ export async function runCommand<Name extends TaskName>(
   await serving;
   const failure = task.failureOf?.(result);
   return failure === undefined ? result : fail(hre, name, failure);
-}
-
-function interruption(): Promise<void> {
-  const signals = ["SIGINT", "SIGTERM"];
-  return new Promise((resolve) => {
-    const end = (): void => {
-      for (const signal of signals) process.off(signal, end);
-      resolve();
-    };
-    for (const signal of signals) process.on(signal, end);
-  });
 }
 
 /** Hardhat would print a line of its own after the message, and under CI a stack trace too. */

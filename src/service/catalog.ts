@@ -1,0 +1,96 @@
+// The programs that a server proves. A request can only choose among them: it never names a file or other code.
+
+import type { Bound, VerifierCall } from "../programs/contract/run/bound";
+import type { Key } from "../receipt/key";
+import type { Hex } from "../receipt/names";
+import type { ProgramInfo } from "../sdk/protocol";
+import { quote } from "../support/errors";
+import { Refusal } from "./refusal";
+
+export type Served = { readonly key: Key } | ServedProver;
+
+export interface ServedProver {
+  readonly prover: Bound;
+  readonly chainId: number;
+  readonly verifier?: VerifierCall;
+  readonly models: readonly Key[];
+  /** Under groth16. */
+  readonly ownKey?: Key;
+  readonly timeoutSeconds: number;
+}
+
+const SEE_LIST = "`lemma_listPrograms` gives what it has.";
+
+export class Catalog {
+  constructor(
+    readonly programs: readonly Served[],
+    /** The chains that it settles on. The first is for a request that names none. */
+    readonly chainIds: readonly number[],
+  ) {}
+
+  named(name: string, chainId?: number): Served {
+    const found = this.programs.find(
+      (each) => infoOf(each).name === name && ("key" in each || each.chainId === this.chain(chainId)),
+    );
+    if (found !== undefined) return found;
+    throw new Refusal(
+      "params",
+      `This service has no program ${quote(name)}${chainId ? ` for chain ${chainId}` : ""}.`,
+      SEE_LIST,
+    );
+  }
+
+  calledBy(to: Hex, data: Hex, chainId?: number): ServedProver {
+    const [chain, address, selector] = [
+      this.chain(chainId),
+      to.toLowerCase(),
+      data.slice(0, 10).toLowerCase(),
+    ];
+    const found = this.programs
+      .filter((each) => "prover" in each)
+      .find(
+        ({ prover: { call }, chainId }) =>
+          chainId === chain && call.prover === address && call.selector === selector,
+      );
+    if (found !== undefined) return found;
+    throw new Refusal(
+      "params",
+      `This service has no Prover at ${to} on chain ${chain} with the function ${selector}.`,
+      SEE_LIST,
+    );
+  }
+
+  chain(chainId: number | undefined = this.chainIds[0]): number {
+    if (this.chainIds.includes(chainId)) return chainId;
+    throw new Refusal(
+      "params",
+      `This service has no network${chainId ? ` for chain ${chainId}` : ""}.`,
+      this.chainIds.length > 0 ? `Its chains are: ${this.chainIds.join(", ")}.` : "Add one to its config.",
+    );
+  }
+
+  keys(): Key[] {
+    return this.programs.flatMap((each) =>
+      "key" in each ? each.key : [...each.models, ...(each.ownKey ? [each.ownKey] : [])],
+    );
+  }
+}
+
+export function infoOf(served: Served): ProgramInfo {
+  if ("key" in served) {
+    const { program, id, kind, signature } = served.key;
+    const inputs = signature.inputs.map(({ name, type, shape }) => ({ name, type, shape }));
+    return { name: program, id, kind, seal: "groth16", inputs };
+  }
+  const { prover, chainId } = served;
+  const inputs = prover.function.inputs.map(({ name = "", type }) => ({ name, type }));
+  return {
+    name: prover.program,
+    id: prover.id,
+    kind: "contract",
+    seal: prover.seal,
+    chainId,
+    address: prover.call.prover,
+    inputs,
+  };
+}

@@ -1,0 +1,43 @@
+// What a service runs on, whether a Hardhat project or a config file describes it.
+
+import { connect, type Connection, type Network } from "../chain/connection";
+import { Chains } from "../chain/data/chains";
+import { HeaderIndex } from "../chain/data/header-index";
+import type { Endpoint } from "../chain/data/rpc";
+import type { ChainSettings } from "../chain/data/rules";
+import { LemmaError } from "../support/errors";
+import { silentReporter } from "../support/reporter";
+
+export interface Host {
+  readonly keys: string;
+  /** The folder of the index of block hashes, if it is to be kept. */
+  readonly headers?: string;
+  /** By chain id. */
+  readonly networks: ReadonlyMap<number, { readonly network: Network; readonly endpoint: Endpoint }>;
+  readonly chains: ReadonlyMap<number, ChainSettings>;
+}
+
+export function networkOn(
+  { networks }: Pick<Host, "networks">,
+  chainId: number,
+): { network: Network; endpoint: Endpoint } {
+  const found = networks.get(chainId);
+  if (found !== undefined) return found;
+  throw new LemmaError(
+    `This service has no network for chain ${chainId}.`,
+    "Add one, with a url and a chainId, to its config.",
+  );
+}
+
+export function connectTo(host: Host, chainId: number): Promise<Connection> {
+  return connect(networkOn(host, chainId).network);
+}
+
+export function chainsOn(host: Host, index = new HeaderIndex(host.headers)): Chains {
+  return new Chains({
+    endpointOf: (chainId) => networkOn(host, chainId).endpoint,
+    settings: host.chains,
+    index,
+    reporter: silentReporter,
+  });
+}

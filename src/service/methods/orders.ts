@@ -1,0 +1,83 @@
+// From what a request gives to the work of a job. What can be refused is refused here, before it costs anything.
+
+import { committedSpecs } from "../../circuit/statement";
+import { encodeInput } from "../../inputs/encode";
+import { loadInput } from "../../inputs/load";
+import { checkCalldata } from "../../programs/contract/limits";
+import { calldataOf } from "../../programs/contract/run/runner";
+import type { Key } from "../../receipt/key";
+import type { Hex } from "../../receipt/names";
+import { readOpening, saltsOf } from "../../receipt/opening";
+import type { Job } from "../../sdk/protocol";
+import { LemmaError } from "../../support/errors";
+import { silentReporter } from "../../support/reporter";
+import { infoOf, type Served, type ServedProver } from "../catalog";
+import type { ProverRef, Work } from "../work/work";
+import type { Desk } from "./method";
+
+export interface Order {
+  /** Never text, which the readers would take for a path. */
+  readonly input: object;
+  readonly context: Hex;
+  readonly opening?: unknown;
+  readonly secret?: Hex;
+}
+
+export function labelOf(served: Served): Pick<Job, "program" | "id" | "seal"> {
+  const { name, id, seal } = infoOf(served);
+  return { program: name, id, seal };
+}
+
+export function refOf(
+  desk: Desk,
+  { prover, chainId, timeoutSeconds, models, ownKey }: ServedProver,
+): ProverRef {
+  return {
+    prover,
+    chainId,
+    timeoutSeconds,
+    models: models.map((key) => desk.refTo(key)),
+    ownKey: ownKey && desk.refTo(ownKey),
+  };
+}
+
+export function callWork(
+  desk: Desk,
+  served: ServedProver,
+  data: Hex,
+  { context, secret }: Omit<Order, "input">,
+): Work {
+  checkCalldata(data);
+  return { type: "call", data, context, secret, ...refOf(desk, served) };
+}
+
+export async function workFor(desk: Desk, served: Served, order: Order): Promise<Work> {
+  if ("key" in served && served.key.setup !== "imported") return circuitWork(desk, served.key, order);
+  const { input, context, opening, secret } = order;
+  if (opening !== undefined)
+    throw new LemmaError("This program has no commitments to open.", "Leave out `opening`.");
+  if ("prover" in served) return callWork(desk, served, calldataOf(served.prover, input), order);
+  if (BigInt(context) === 0n) return { type: "imported", key: desk.refTo(served.key), input, secret };
+  throw new LemmaError(
+    "Another tool made this circuit, so a proof would not bind a context.",
+    "Leave out `context`.",
+  );
+}
+
+async function circuitWork(desk: Desk, key: Key, { input, context, opening, secret }: Order): Promise<Work> {
+  const inputs = encodeInput(key.signature.inputs, await loadInput(input), silentReporter);
+  const salts = opening === undefined ? undefined : saltsOf(key, readOpening(opening, "The opening"), inputs);
+  if (secret === undefined && committedSpecs(key.signature).some(({ side }) => side === "outputs" || !salts))
+    throw new LemmaError(
+      `${key.program} makes new commitments, and their opening is handed over only under a \`secret\`.`,
+      "Give 32 random bytes. The SDK does, except in a page that is not served securely.",
+    );
+  return {
+    type: "circuit",
+    key: desk.refTo(key),
+    inputs: inputs.map(String),
+    salts: salts && [...salts].map(([name, salt]) => [name, String(salt)]),
+    context,
+    secret,
+  };
+}

@@ -1,0 +1,38 @@
+// Does one piece of work, in an executor's process.
+
+import { messageOf } from "../../support/errors";
+import type { Outcome } from "../jobs/jobs";
+import { proveCircuit, provePart, proveWithImported } from "./circuits";
+import { encrypt, shownError } from "./privacy";
+import type { Bench, Done, Work } from "./work";
+
+/** It never rejects. */
+export async function perform(bench: Bench, work: Work): Promise<Outcome> {
+  const { secret } = work;
+  try {
+    const { opening, ...outcome } = await done(bench, work);
+    return { ...outcome, ...(opening && secret && { encrypted: encrypt({ opening }, secret) }) };
+  } catch (error) {
+    return {
+      error: shownError(error),
+      ...(secret && { encrypted: encrypt({ error: messageOf(error) }, secret) }),
+    };
+  }
+}
+
+async function done(bench: Bench, work: Work): Promise<Done> {
+  switch (work.type) {
+    case "circuit":
+      return proveCircuit(bench, work);
+    case "imported":
+      return proveWithImported(bench, work);
+    case "part":
+      return provePart(bench, work);
+    case "call":
+      return (await import("./calls")).proveCall(bench, work);
+    case "attest":
+      return (await import("./calls")).attest(bench, work);
+    case "ancestry":
+      return (await import("./calls")).proveAncestry(bench, work);
+  }
+}

@@ -1,0 +1,105 @@
+import { type Connection, type Network, withConnection } from "../src/chain/connection";
+import { allOf, openRecords } from "../src/chain/records";
+import { assertRunning, verifierOf } from "../src/programs/contract/run/bound";
+import { importedZkey } from "../src/receipt/imported-run";
+import { KeyStore } from "../src/receipt/key-store";
+import { Catalog, type Served, type ServedProver } from "../src/service/catalog";
+import { LemmaError, quote } from "../src/support/errors";
+import type { Reporter } from "../src/support/reporter";
+import type { ServeOptions, ServeResult } from "./api";
+import { configuredContract, type ContractProgram } from "./contract/choice";
+import { currentProver } from "./contract/find";
+import { servicesOf } from "./contract/services";
+import { resolveFiles } from "./file-target";
+import { keyForRun } from "./keys";
+import type { Project } from "./project";
+import { chosenNetworks } from "./rollout";
+import { routeFor } from "./route";
+import { hostOf } from "./service/host";
+import { launch, withFlags } from "./service/launch";
+import { serviceAt } from "./settings/service";
+import { suggest } from "./suggest";
+
+export { describeService as describe } from "./service/launch";
+
+export async function perform(project: Project, options: ServeOptions): Promise<ServeResult> {
+  const { hre, config, reporter } = project;
+  const settings = withFlags(serviceAt(hre.userConfig.lemma?.service, hre.config.paths.root), options);
+  const networks = chosenNetworks(project, options);
+  const { host, chainIds } = await hostOf(project, networks);
+  const names = [...config.programs.keys()];
+  const programs = await readyOf(names, options, reporter, async (name) => {
+    if (!names.includes(name))
+      throw new LemmaError(`The config has no program ${quote(name)}.`, suggest(name, names));
+    const program = configuredContract(project, name);
+    if (program === undefined) return [await circuitOf(project, name, networks[0])];
+    if (settings.redis !== undefined && networks.some(isInProcess))
+      throw new LemmaError(
+        "Workers cannot reach a Prover on the in-process network.",
+        "Give --network, or leave out `redis`.",
+      );
+    const found = [];
+    for (const chainId of chainIds)
+      found.push(
+        await withConnection(host.networks.get(chainId)!.network, (connection) =>
+          proverOn(project, connection, program),
+        ),
+      );
+    return found;
+  });
+  return launch(host, new Catalog(programs, chainIds), settings, config.notary, options);
+}
+
+async function circuitOf(project: Project, program: string, network: Network): Promise<Served> {
+  const key = await keyForRun(project, await resolveFiles(project, { program }), undefined);
+  if (key.setup === "imported") await importedZkey(key, "prove");
+  // That chain is new, and nothing else could deploy to it.
+  if (isInProcess(network))
+    await withConnection(network, (connection) => routeFor(project, connection, key, false));
+  return { key };
+}
+
+async function proverOn(
+  project: Project,
+  connection: Connection,
+  program: ContractProgram,
+): Promise<ServedProver> {
+  const services = await servicesOf(project, program);
+  const prover = await currentProver(project, connection, program, services);
+  assertRunning(connection, prover);
+  const records = program.settings.verifier === undefined ? [] : await allOf(await openRecords(connection));
+  return {
+    prover,
+    chainId: connection.chainId,
+    verifier: await verifierOf(connection, records, prover),
+    models: Array.from(services.models.values(), ({ key }) => key),
+    ownKey:
+      prover.seal === "groth16"
+        ? await new KeyStore(project.config.keys).open(prover.program, prover.id)
+        : undefined,
+    timeoutSeconds: program.settings.timeout,
+  };
+}
+
+function isInProcess({ recordsFolder }: Network): boolean {
+  return recordsFolder === undefined;
+}
+
+/** A program that was asked for by name must be ready. Any other that is not is left out. */
+async function readyOf(
+  names: readonly string[],
+  { programs: asked }: ServeOptions,
+  reporter: Reporter,
+  ready: (name: string) => Promise<Served[]>,
+): Promise<Served[]> {
+  const found: Served[] = [];
+  for (const name of new Set(asked ?? names)) {
+    try {
+      found.push(...(await ready(name)));
+    } catch (error) {
+      if (asked !== undefined || !(error instanceof LemmaError)) throw error;
+      reporter.note(`Not serving ${name}. ${error.message}`);
+    }
+  }
+  return found;
+}
