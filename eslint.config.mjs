@@ -56,7 +56,7 @@ export default defineConfig(
   },
   {
     // Chai's assertions are property reads.
-    files: ["test/**", "conformance/**", "examples/*/test/**"],
+    files: ["test/**", "service-tests/**", "conformance/**", "examples/*/test/**"],
     rules: { "@typescript-eslint/no-unused-expressions": "off" },
   },
 );
