@@ -1,9 +1,10 @@
 // Makes a fresh clone ready to run: installs the locked packages if they are missing or stale, and builds
-// the native prover. It does nothing, quickly, when both are in place.
+// the native prover and the proofs page. It changes nothing, quickly, when all are in place.
 
 const fs = require("node:fs");
 const path = require("node:path");
 const { ROOT, fail, runNode } = require("./commands");
+const { buildPage } = require("./page");
 
 function readJson(...parts) {
   return JSON.parse(fs.readFileSync(path.join(ROOT, ...parts), "utf8"));
@@ -39,6 +40,7 @@ function bootstrap() {
   ensurePackages(".");
   // Where it cannot be built, the script says so, and snarkjs proves instead.
   runNode(path.join(ROOT, "native", "install.js"));
+  buildPage();
 }
 
 if (require.main === module) bootstrap();
