@@ -49,30 +49,61 @@ export class KeyFiles {
   }
 
   pathOf(hash: string): string | undefined {
-    return this.#paths.get(hash);
+    const file = this.#paths.get(hash);
+    // A reply that broke off would have the worker try again for ever.
+    return file !== undefined && existsSync(file) ? file : undefined;
   }
 }
 
 /** The server may come back, so the job is to be tried again. */
 export class SourceAwayError extends Error {}
 
-/** Puts those of the key's files that `isWanted` under `root`, unless they are there. */
-export async function fetchKey(
+/** A worker's copies of the keys that its own folder lacks. */
+export class FetchedKeys {
+  /** By file, so that jobs which need the same one share its download. */
+  readonly #downloads = new Map<string, Promise<void>>();
+
+  constructor(
+    readonly root: string,
+    readonly source: () => Promise<KeySource | undefined>,
+    readonly signal: AbortSignal,
+  ) {}
+
+  /** Gets those of the key's files that `isWanted`, unless they are there. */
+  async fetch(ref: KeyRef, isWanted: (name: string) => boolean): Promise<void> {
+    for (const { name, hash, file } of filesOf(this.root, ref)) {
+      if (!isWanted(name) || existsSync(file)) continue;
+      if (!this.#downloads.has(file)) {
+        const done = this.source()
+          .catch(() => undefined)
+          .then((source) => download(source, hash, file, this.signal));
+        this.#downloads.set(
+          file,
+          done.finally(() => this.#downloads.delete(file)),
+        );
+      }
+      await this.#downloads.get(file);
+    }
+  }
+}
+
+/** A clone of a project may have a key's folder, and not its proving key. */
+export function hasWholeKey(root: string, ref: KeyRef): boolean {
+  return filesOf(root, ref).every(({ file }) => existsSync(file));
+}
+
+function filesOf(
   root: string,
   { program, id, files = {} }: KeyRef,
-  isWanted: (name: string) => boolean,
-  source: () => Promise<KeySource | undefined>,
-  signal: AbortSignal,
-): Promise<void> {
-  for (const [name, hash] of Object.entries(files)) {
+): Record<"name" | "hash" | "file", string>[] {
+  return Object.entries(files).map(([name, hash]) => {
     const file = path.join(root, program, id, name);
-    if (!isWithin(root, file) || !/^[0-9a-f]{64}$/.test(hash))
-      throw new LemmaError(
-        `The job lists ${quote(name)}, which is not a file of a key.`,
-        "Check who can write to Redis.",
-      );
-    if (isWanted(name) && !existsSync(file)) await download(await source(), hash, file, signal);
-  }
+    if (isWithin(root, file) && /^[0-9a-f]{64}$/.test(hash)) return { name, hash, file };
+    throw new LemmaError(
+      `The job lists ${quote(name)}, which is not a file of a key.`,
+      "Check who can write to Redis.",
+    );
+  });
 }
 
 async function download(
@@ -111,7 +142,14 @@ async function download(
         "Restore the key's folder on the server.",
       );
     await fs.rename(draft, file);
-  } finally {
+  } catch (error) {
     await fs.rm(draft, { force: true });
+    // A worker that shares the folder may have been first.
+    if (!existsSync(file)) throw error;
   }
+  // Those of a worker that was killed may be gigabytes.
+  const folder = path.dirname(file);
+  for (const name of await fs.readdir(folder))
+    if (name.startsWith(`${path.basename(file)}.`) && name.endsWith(".tmp"))
+      await fs.rm(path.join(folder, name), { force: true });
 }

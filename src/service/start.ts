@@ -52,6 +52,7 @@ export async function startService(
   const { url, close } = await listen(
     routesOf({ desk, host, settings, keyFiles, notaries, log }).fetch,
     settings,
+    log,
   ).catch(async (error: unknown) => {
     await jobs.close();
     throw error;
@@ -115,6 +116,7 @@ async function openRedis(url: string, log: Log): Promise<RedisJobs> {
 async function listen(
   answer: ReturnType<typeof routesOf>["fetch"],
   { host, port }: ServiceSettings,
+  log: Log,
 ): Promise<{ url: string; close: (deadline: number) => Promise<void> }> {
   const listener = getRequestListener(answer, { overrideGlobalObjects: false });
   const underWay = new Set<Promise<unknown>>();
@@ -132,10 +134,12 @@ async function listen(
       { cause },
     );
   });
+  // As when there are too many open files. Unheard, it would end the process.
+  server.on("error", ({ code }: NodeJS.ErrnoException) => log("connection failed", { cause: code }));
   const answered = (ms: number): Promise<unknown> =>
     Promise.race([Promise.all(underWay), sleep(ms, undefined, { ref: false })]);
   const close = async (deadline: number): Promise<void> => {
-    const closed = once(server.close(), "close");
+    const closed = new Promise((resolve) => server.close(resolve));
     await answered(Math.max(deadline - Date.now(), 0));
     server.closeAllConnections();
     // An errand whose caller has just been cut off is ended in the store.

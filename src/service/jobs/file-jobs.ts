@@ -37,6 +37,7 @@ export class FileJobs implements Jobs {
   readonly #changes = new Map<Hex, Promise<unknown>>();
   readonly #arrivals = new EventEmitter().setMaxListeners(0);
   readonly #pruning = setInterval(() => void this.#prune().catch(() => {}), PRUNE_MS).unref();
+  #isClosed = false;
 
   private constructor(
     readonly folder: string,
@@ -59,17 +60,19 @@ export class FileJobs implements Jobs {
     // Held before the first await, so that requests at once cannot overspend.
     this.#charge(job, job.chargedMs);
     unfinished[job.lane]++;
-    try {
-      await writeSecret(this.#file(job.hash, WORK), work, { replace: true });
-      await this.#write(job);
-    } catch (error) {
-      this.#charge(job, -job.chargedMs);
-      unfinished[job.lane]--;
-      await fs.rm(this.#file(job.hash, WORK), { force: true });
-      throw error;
-    }
-    this.#index(job);
-    return "added";
+    return this.#inTurn(job.hash, async () => {
+      try {
+        await writeSecret(this.#file(job.hash, WORK), work, { replace: true });
+        await this.#write(job);
+      } catch (error) {
+        this.#charge(job, -job.chargedMs);
+        unfinished[job.lane]--;
+        await fs.rm(this.#file(job.hash, WORK), { force: true }).catch(() => {});
+        throw error;
+      }
+      this.#index(job);
+      return "added" as const;
+    });
   }
 
   async get(hash: Hex): Promise<StoredJob | undefined> {
@@ -83,7 +86,7 @@ export class FileJobs implements Jobs {
   }
 
   update(hash: Hex, change: Parameters<Jobs["update"]>[1]): Promise<StoredJob | undefined> {
-    const apply = async (): Promise<StoredJob | undefined> => {
+    return this.#inTurn(hash, async () => {
       const before = await this.get(hash);
       const job = before && change(before);
       if (job === undefined) return undefined;
@@ -91,12 +94,7 @@ export class FileJobs implements Jobs {
       if (!hasEnded(job)) this.#unfinished.set(hash, job);
       else if (!hasEnded(before!)) await this.#end(job, before!);
       return job;
-    };
-    const applied = (this.#changes.get(hash) ?? Promise.resolve()).then(apply, apply).finally(() => {
-      if (this.#changes.get(hash) === applied) this.#changes.delete(hash);
     });
-    this.#changes.set(hash, applied);
-    return applied;
   }
 
   async list(owner: string, limit: number): Promise<StoredJob[]> {
@@ -129,9 +127,21 @@ export class FileJobs implements Jobs {
   }
 
   async close(): Promise<void> {
+    this.#isClosed = true;
     clearInterval(this.#pruning);
     await Promise.allSettled(this.#changes.values());
     await this.unlock();
+  }
+
+  /** Runs after the job's earlier changes, and before the folder is let go. */
+  #inTurn<Result>(hash: Hex, change: () => Promise<Result>): Promise<Result> {
+    // Another server may have the folder by now.
+    if (this.#isClosed) return Promise.reject(new Error("The store is closed."));
+    const applied = (this.#changes.get(hash) ?? Promise.resolve()).then(change, change).finally(() => {
+      if (this.#changes.get(hash) === applied) this.#changes.delete(hash);
+    });
+    this.#changes.set(hash, applied);
+    return applied;
   }
 
   async #load(): Promise<void> {

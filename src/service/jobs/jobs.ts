@@ -99,9 +99,9 @@ export function dayOf(time: number): number {
   return Math.floor(time / DAY_MS);
 }
 
-/** Undefined if it is not to run. */
-export async function start(jobs: Jobs, hash: Hex): Promise<StoredJob | undefined> {
-  const job = await jobs.update(hash, (job) => {
+/** It fails a job that has been started too often. Undefined if it had already ended. */
+export function start(jobs: Jobs, hash: Hex): Promise<StoredJob | undefined> {
+  return jobs.update(hash, (job) => {
     if (hasEnded(job)) return undefined;
     if (job.starts < MAX_STARTS)
       return { ...job, state: "running", startedAt: Date.now(), starts: job.starts + 1 };
@@ -113,7 +113,6 @@ export async function start(jobs: Jobs, hash: Hex): Promise<StoredJob | undefine
       0,
     );
   });
-  return job?.state === "running" ? job : undefined;
 }
 
 /** For a worker that shuts down in good order. */
@@ -138,15 +137,17 @@ export function finish(
 /** If the signal ends the wait, it ends the job too. */
 export async function outcomeOf(jobs: Jobs, hash: Hex, signal: AbortSignal): Promise<Outcome> {
   for (let pause = 10; !signal.aborted; pause = Math.min(pause * 1.5, 250)) {
-    const job = await jobs.get(hash);
+    // The store may be away for a moment, and the job is not lost by that.
+    const job = await jobs.get(hash).catch(() => undefined);
     if (job !== undefined && hasEnded(job)) return job;
     await sleep(pause);
   }
   const outcome = { error: "It did not end in time. Try again when the service is less busy." };
-  await jobs.update(hash, (job) =>
+  const stopped = await jobs.update(hash, (job) =>
     hasEnded(job) ? undefined : ended(job, outcome, Date.now() - (job.startedAt ?? Infinity)),
   );
-  return outcome;
+  // It may have ended since the last look.
+  return stopped ?? (await jobs.get(hash)) ?? outcome;
 }
 
 function ended(job: StoredJob, outcome: Outcome, usedMs: number): StoredJob {

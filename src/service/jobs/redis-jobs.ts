@@ -1,6 +1,7 @@
 // Jobs in Redis, for any number of processes. BullMQ carries only their hashes, and may deliver one twice. The record,
 // the input and the budget are changed together, by scripts.
 
+import { setTimeout as sleep } from "node:timers/promises";
 import { Queue, Worker } from "bullmq";
 import { Redis } from "ioredis";
 import type { Hex } from "../../receipt/names";
@@ -24,6 +25,7 @@ const PREFIX = "lemma";
 const COMMAND_MS = 10_000;
 /** A lost worker's job comes again within about three times this. Work runs in another process, so locks are renewed. */
 const CHECK_MS = 5000;
+const RELEASE_MS = 1000;
 
 const ADD = `
 local job, work, unfinished, spent, proofs = unpack(KEYS)
@@ -62,16 +64,14 @@ export interface KeySource {
   readonly token: string;
 }
 
+const retryStrategy = (tries: number): number => Math.min(tries * 50, 1000);
 const keyOf = (...parts: (string | number)[]): string => [PREFIX, ...parts].join(":");
 
 export class RedisJobs implements Jobs {
   readonly #queues: Record<Lane, Queue>;
   readonly #requeuing: NodeJS.Timeout;
 
-  private constructor(
-    readonly redis: Redis,
-    readonly log: Log,
-  ) {
+  private constructor(readonly redis: Redis) {
     const queueOf = (lane: Lane): Queue =>
       new Queue(lane, {
         connection: redis,
@@ -79,7 +79,7 @@ export class RedisJobs implements Jobs {
         defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
       }).on("error", () => {});
     this.#queues = { proofs: queueOf("proofs"), errands: queueOf("errands") };
-    this.#requeuing = setInterval(() => void this.#requeue().catch(() => {}), CHECK_MS).unref();
+    this.#requeuing = setInterval(() => void this.#requeue(), CHECK_MS).unref();
   }
 
   static async open(url: string, log: Log): Promise<RedisJobs> {
@@ -87,6 +87,8 @@ export class RedisJobs implements Jobs {
     const redis = new Redis(url, {
       lazyConnect: true,
       enableOfflineQueue: false,
+      maxRetriesPerRequest: 0,
+      retryStrategy,
       commandTimeout: COMMAND_MS,
       autoResendUnfulfilledCommands: false,
     });
@@ -95,7 +97,10 @@ export class RedisJobs implements Jobs {
       if (fault === undefined) log("redis away", { cause: code ?? message });
       fault = code ?? message;
     });
-    redis.on("ready", () => (fault = undefined));
+    redis.on("ready", () => {
+      if (fault !== undefined) log("redis back");
+      fault = undefined;
+    });
     await redis.connect().catch(() => {
       redis.disconnect();
       throw new LemmaError(
@@ -103,7 +108,7 @@ export class RedisJobs implements Jobs {
         "Start it, or check `redis`.",
       );
     });
-    const jobs = new RedisJobs(redis, log);
+    const jobs = new RedisJobs(redis);
     await jobs.#requeue();
     return jobs;
   }
@@ -192,17 +197,27 @@ export class RedisJobs implements Jobs {
     });
     connection.on("error", () => {});
     let taken: Promise<unknown> = Promise.resolve();
-    const worker = new Worker(lane, ({ id }) => (taken = take(id as Hex).catch(() => {})), {
+    let released = taken;
+    let release = (): void => {};
+    const handOver = ({ id }: { id?: string }): Promise<unknown> => {
+      released = new Promise<void>((resolve) => (release = resolve));
+      return worker.isPaused() ? Promise.resolve() : (taken = take(id as Hex).catch(() => {}));
+    };
+    const worker: Worker = new Worker(lane, handOver, {
       ...{ connection, prefix: keyOf("queue"), lockDuration: 2 * CHECK_MS, stalledInterval: CHECK_MS },
       // A job counts its own starts.
       maxStalledCount: Number.MAX_SAFE_INTEGER,
-    }).on("error", () => {});
+    });
+    worker.on("error", () => {}).on("completed", () => release());
     return {
+      // BullMQ's own orderly close never ends if Redis goes away.
       stop: async () => {
-        // A close that waits for Redis would never end while it is away.
-        await worker.close(connection.status !== "ready");
+        await worker.pause(true);
         await taken;
+        await Promise.race([released, sleep(RELEASE_MS, undefined, { ref: false })]);
+        await worker.close(true);
         connection.disconnect();
+        await this.#requeue();
       },
     };
   }
@@ -221,17 +236,20 @@ export class RedisJobs implements Jobs {
     this.redis.disconnect();
   }
 
-  /** BullMQ ignores a job that it already has. */
+  /** Queues each unfinished job that BullMQ lacks. It ignores those that it has. A failure waits for the next time. */
   async #requeue(): Promise<void> {
-    for (const lane of LANES) {
-      const queue = this.#queues[lane];
-      const [unfinished, counts] = await Promise.all([
-        this.redis.zrange(keyOf("unfinished", lane), "0", "-1"),
-        queue.getJobCountByTypes("wait", "active"),
-      ]);
-      if (unfinished.length > counts)
-        await queue.addBulk(unfinished.map((jobId) => ({ name: "job", data: {}, opts: { jobId } })));
-    }
+    await Promise.allSettled(
+      LANES.map(async (lane) => {
+        const [queue, key] = [this.#queues[lane], keyOf("unfinished", lane)];
+        const [unfinished, queued] = await Promise.all([
+          this.redis.zcard(key),
+          queue.getJobCountByTypes("wait", "active"),
+        ]);
+        if (unfinished <= queued) return;
+        const hashes = await this.redis.zrange(key, "0", "-1");
+        await queue.addBulk(hashes.map((jobId) => ({ name: "job", data: {}, opts: { jobId } })));
+      }),
+    );
   }
 }
 

@@ -1,5 +1,6 @@
 // The entry of an executor's process.
 
+import { Worker } from "node:worker_threads";
 import type { Provider } from "../../chain/connection";
 import type { Endpoint } from "../../chain/data/rpc";
 import { LoadedKeys } from "./loaded-keys";
@@ -36,7 +37,7 @@ function benchOf({ networks, fetchedKeys, peers, ...rest }: Setup): Bench {
   });
   return {
     host: { ...rest, networks: new Map(relayed) },
-    keys: new LoadedKeys([rest.keys, fetchedKeys]),
+    keys: new LoadedKeys(rest.keys, fetchedKeys),
     peers,
     errand: (errand) => ask({ errand }),
   };
@@ -44,8 +45,10 @@ function benchOf({ networks, fetchedKeys, peers, ...rest }: Setup): Bench {
 
 process.on("message", (message: ToChild) => {
   if ("reply" in message) waiting.get(message.reply)?.(message);
-  else if ("work" in message) void perform(bench, message.work).then((outcome) => send({ outcome }));
-  else {
+  else if ("work" in message) {
+    bench.keys.fetched = message.fetched;
+    void perform(bench, message.work).then((outcome) => send({ outcome }));
+  } else {
     bench = benchOf(message.setup);
     send({ ready: true });
   }
@@ -54,3 +57,6 @@ process.on("message", (message: ToChild) => {
 for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => {});
 // An exit would wait for the prover's threads.
 process.on("disconnect", () => process.kill(process.pid, "SIGKILL"));
+// Work that never yields would not hear of that, and only the worker holds it to its time limit.
+const WATCHDOG = `setInterval(() => process.ppid === ${process.ppid} || process.kill(process.pid, "SIGKILL"), 500)`;
+new Worker(WATCHDOG, { eval: true, execArgv: [] }).unref();

@@ -5,7 +5,7 @@ import { type ChildProcess, fork } from "node:child_process";
 import path from "node:path";
 import { RequestError } from "../../chain/connection";
 import type { Outcome } from "../jobs/jobs";
-import type { Question, Setup, ToChild, ToWorker, Work } from "./work";
+import type { Assignment, Question, Setup, ToChild, ToWorker } from "./work";
 
 const ENDING = path.extname(__filename);
 /** Lemma's own tests run it from its source. */
@@ -35,7 +35,7 @@ export class Executor {
 
   /** Undefined if the signal stopped it. */
   async run(
-    work: Work,
+    assignment: Assignment,
     answer: (question: Question) => Promise<unknown>,
     signal: AbortSignal,
   ): Promise<Outcome | undefined> {
@@ -62,7 +62,7 @@ export class Executor {
     const kill = (): void => void this.stop();
     child.on("message", hear).on("close", end).on("error", end);
     signal.addEventListener("abort", kill);
-    send({ work });
+    send(assignment);
     return settled.finally(() => {
       child.off("message", hear).off("close", end).off("error", end);
       signal.removeEventListener("abort", kill);

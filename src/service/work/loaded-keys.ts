@@ -28,14 +28,17 @@ export class LoadedKeys implements Keys {
   /** The least recently used is first. */
   readonly #held = new Map<string, { value: unknown; bytes: number }>();
 
-  /** A key is taken from the first of the folders that has it. */
-  constructor(readonly roots: readonly string[]) {}
+  /** The keys that the present job takes from `fetchedRoot`. */
+  fetched: readonly Hex[] = [];
+
+  constructor(
+    readonly ownRoot: string,
+    readonly fetchedRoot: string,
+  ) {}
 
   open(program: string, id: Hex): Promise<Key> {
-    const stores = this.roots.map((root) => new KeyStore(root));
-    return this.keep(`${program}/${id}`, () =>
-      (stores.find((each) => each.has(program, id)) ?? stores[0]).open(program, id),
-    );
+    const root = this.fetched.includes(id) ? this.fetchedRoot : this.ownRoot;
+    return this.keep(path.join(root, program, id), () => new KeyStore(root).open(program, id));
   }
 
   async circuit(key: Stored): Promise<Circuit> {

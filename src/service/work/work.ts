@@ -51,9 +51,15 @@ export type Done = Omit<Outcome, "error" | "encrypted"> & { opening?: object };
 export type Question =
   { provider: number; request: Parameters<Provider["request"]>[0] } | { errand: WorkOf<"part"> };
 
+export interface Assignment {
+  readonly work: Work;
+  /** Which of its keys are among the fetched ones. */
+  readonly fetched: readonly Hex[];
+}
+
 export type ToChild =
   | { setup: Setup }
-  | { work: Work }
+  | Assignment
   | { reply: number; result?: unknown; error?: { message: string; data?: Hex } };
 
 export type ToWorker = { ready: true } | { outcome: Outcome } | { ask: number; question: Question };

@@ -1,9 +1,9 @@
 // Takes jobs from the store, and sees each to its end.
 
+import { setMaxListeners } from "node:events";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { PROVING_KEY_FILE } from "../../receipt/key";
-import { KeyStore } from "../../receipt/key-store";
 import type { Hex } from "../../receipt/names";
 import { LemmaError, messageOf } from "../../support/errors";
 import { type Host, networkOn } from "../host";
@@ -19,19 +19,20 @@ import {
   type StoredJob,
 } from "../jobs/jobs";
 import type { KeySource } from "../jobs/redis-jobs";
-import { fetchKey, SourceAwayError } from "../key-files";
+import { FetchedKeys, hasWholeKey, SourceAwayError } from "../key-files";
 import type { Log } from "../log";
 import type { ServiceSettings } from "../settings";
 import { Executor } from "./executor";
 import { keyRefsOf, type Question, type Setup, type Work } from "./work";
 
-const FETCH_MS = 3_600_000;
+/** A proof is worth keeping while the store is away, for this many seconds. */
+const STORE_TRIES = 60;
 const UNLIMITED = { queue: Infinity, budgetMs: Infinity };
 
 export type Store = Jobs & { keySource?(): Promise<KeySource | undefined> };
 
 export class Worker {
-  readonly #fetchedKeys: string;
+  readonly #fetchedKeys: FetchedKeys;
   readonly #executors: Executor[] = [];
   readonly #consumers = { proofs: [], errands: [] } as Record<StoredJob["lane"], { stop(): Promise<void> }[]>;
   readonly #stopping = new AbortController();
@@ -42,7 +43,10 @@ export class Worker {
     readonly settings: ServiceSettings,
     readonly log: Log,
   ) {
-    this.#fetchedKeys = path.join(settings.folder, "keys");
+    const { signal } = this.#stopping;
+    setMaxListeners(0, signal);
+    const source = async (): Promise<KeySource | undefined> => jobs.keySource?.();
+    this.#fetchedKeys = new FetchedKeys(path.join(settings.folder, "keys"), source, signal);
     const setup = this.#setup();
     for (const lane of LANES) {
       for (let i = 0; i < settings.workers; i++) {
@@ -69,16 +73,17 @@ export class Worker {
       const pid = await executor.warm();
       const job = await start(jobs, hash);
       if (job === undefined) return;
-      log("job started", { hash, program: job.program, lane: job.lane, pid });
+      const about = { hash, program: job.program, lane: job.lane };
+      if (job.state === "failed") return log("job failed", { ...about, ms: 0 });
+      log("job started", { ...about, pid });
       const { outcome, usedMs } = await this.#run(executor, job);
       if (outcome === undefined) {
-        await giveBack(jobs, hash);
+        await this.#patiently(() => giveBack(jobs, hash));
         return log("job given back", { hash });
       }
-      const ended = await finish(jobs, hash, outcome, usedMs);
+      const ended = await this.#patiently(() => finish(jobs, hash, outcome, usedMs));
       // Not the error: a Prover's reason may repeat its arguments.
-      if (ended)
-        log(`job ${ended.state}`, { hash, program: job.program, lane: job.lane, ms: Math.round(usedMs) });
+      if (ended) log(`job ${ended.state}`, { ...about, ms: Math.round(usedMs) });
     } catch (error) {
       log("store failed", {
         hash,
@@ -89,13 +94,13 @@ export class Worker {
   }
 
   async #run(executor: Executor, job: StoredJob): Promise<{ outcome?: Outcome; usedMs: number }> {
-    const text = await this.jobs.workOf(job.hash);
-    if (text === undefined)
-      return { outcome: { error: "Its input is missing from the store. Prove again." }, usedMs: 0 };
-    const work = JSON.parse(text) as Work;
+    const work = workIn(await this.#patiently(() => this.jobs.workOf(job.hash)));
+    if (work === undefined)
+      return { outcome: { error: "The store has lost its input. Prove again." }, usedMs: 0 };
     const stopping = this.#stopping.signal;
+    let fetched: Hex[];
     try {
-      await this.#fetchKeys(work);
+      fetched = await this.#fetchKeys(work);
     } catch (error) {
       if (stopping.aborted) return { usedMs: 0 };
       if (!(error instanceof SourceAwayError)) return { outcome: { error: messageOf(error) }, usedMs: 0 };
@@ -109,7 +114,7 @@ export class Worker {
     const timer = setTimeout(end, stopping.aborted ? 0 : job.limitMs);
     stopping.addEventListener("abort", end);
     const outcome = await executor.run(
-      work,
+      { work, fetched },
       (question) => this.#answer(job, question, over.signal),
       over.signal,
     );
@@ -122,25 +127,25 @@ export class Worker {
     return { outcome: outcome ?? (stopping.aborted ? undefined : late), usedMs: performance.now() - began };
   }
 
-  async #fetchKeys(work: Work): Promise<void> {
+  async #fetchKeys(work: Work): Promise<Hex[]> {
     const own = work.type === "part" ? `parts/${work.index + 1}/` : undefined;
     // Whoever solves the parts needs no part's proving key, and whoever proves one needs nothing of the others.
     const isWanted = (name: string): boolean =>
       !name.startsWith("parts/") ||
       (own ? name === own + PROVING_KEY_FILE : !name.endsWith(PROVING_KEY_FILE));
-    for (const ref of keyRefsOf(work)) {
-      if (new KeyStore(this.host.keys).has(ref.program, ref.id)) continue;
-      const fetching = new AbortController();
-      const end = (): void => fetching.abort();
-      const timer = setTimeout(end, FETCH_MS);
-      this.#stopping.signal.addEventListener("abort", end, { signal: fetching.signal });
-      await fetchKey(
-        this.#fetchedKeys,
-        ref,
-        isWanted,
-        async () => this.jobs.keySource?.(),
-        fetching.signal,
-      ).finally(() => (clearTimeout(timer), end()));
+    const lacking = keyRefsOf(work).filter((ref) => !hasWholeKey(this.host.keys, ref));
+    for (const ref of lacking) await this.#fetchedKeys.fetch(ref, isWanted);
+    return lacking.map(({ id }) => id);
+  }
+
+  async #patiently<Result>(use: () => Promise<Result>, signal = this.#stopping.signal): Promise<Result> {
+    for (let tries = 1; ; tries++) {
+      try {
+        return await use();
+      } catch (error) {
+        if (signal.aborted || tries === STORE_TRIES) throw error;
+        await sleep(1000);
+      }
     }
   }
 
@@ -151,10 +156,13 @@ export class Worker {
   ): Promise<unknown> {
     if ("provider" in question)
       return networkOn(this.host, question.provider).network.provider.request(question.request);
-    // The proof that waits for it is what is charged.
-    const part = newJob({ owner, program, id, seal, limitMs, lane: "errands", chargedMs: 0 });
-    await this.jobs.add(part, JSON.stringify(question.errand), UNLIMITED);
-    const { answer, error } = await outcomeOf(this.jobs, part.hash, signal);
+    const add = async (): Promise<Hex> => {
+      // The proof that waits for it is what is charged.
+      const part = newJob({ owner, program, id, seal, limitMs, lane: "errands", chargedMs: 0 });
+      await this.jobs.add(part, JSON.stringify(question.errand), UNLIMITED);
+      return part.hash;
+    };
+    const { answer, error } = await outcomeOf(this.jobs, await this.#patiently(add, signal), signal);
     if (error === undefined) return answer;
     throw new Error(error);
   }
@@ -164,12 +172,20 @@ export class Worker {
     const plain = <Value extends object>(value: Value): Value =>
       Object.fromEntries(Object.entries(value).filter(([name]) => name !== "provider")) as Value;
     return {
-      ...{ keys, headers, chains, fetchedKeys: this.#fetchedKeys, peers: this.settings.peers },
+      ...{ keys, headers, chains, fetchedKeys: this.#fetchedKeys.root, peers: this.settings.peers },
       networks: [...networks].map(([chainId, { network, endpoint }]) => [
         chainId,
         plain(network),
         plain(endpoint),
       ]),
     };
+  }
+}
+
+function workIn(text = ""): Work | undefined {
+  try {
+    return JSON.parse(text) as Work;
+  } catch {
+    return undefined;
   }
 }
