@@ -19,7 +19,7 @@ export function builtPlugin(): string {
 function build(): string {
   const root = fs.mkdtempSync(path.join(os.tmpdir(), "lemma-plugin-"));
   process.once("exit", () => fs.rmSync(root, { recursive: true, force: true }));
-  for (const name of ["native", "node_modules", "page"]) {
+  for (const name of ["examples", "native", "node_modules", "page"]) {
     fs.symlinkSync(path.join(REPOSITORY, name), path.join(root, name), "junction");
   }
   // The plugin finds its own root by this file.
