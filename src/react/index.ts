@@ -41,6 +41,11 @@ interface Proofs {
 const Context = createContext<Proofs | undefined>(undefined);
 let scopes = 0;
 
+const IDLE = {
+  ...{ status: "idle", isIdle: true, isPending: false, isSuccess: false, isError: false },
+  ...{ data: undefined, variables: undefined, error: null, failureReason: null, failureCount: 0 },
+};
+
 export interface ProofProviderProps extends ClientOptions {
   /** Default: one of its own. */
   queryClient?: QueryClient;
@@ -70,9 +75,12 @@ export function useCallProver<const Of extends Abi, Name extends ContractFunctio
 ): CallProver<ArgsOf<Of, Name>, ClaimOf<Of, Name>>;
 export function useCallProver(target: ProgramTarget): CallProver<object, readonly unknown[]>;
 export function useCallProver(target: CallTarget<Abi, string> | ProgramTarget): unknown {
-  const { client, queries } = useProofs();
+  const { client, queries, scope } = useProofs();
   const mutation = useMutation(
     {
+      // A new key resets it, but only after a render. Until then, the context tells whose call it was.
+      mutationKey: ["lemma", scope],
+      onMutate: () => scope,
       mutationFn: (input: readonly unknown[]) =>
         "program" in target ? client.prove({ ...target, input }) : client.prove({ ...target, args: input }),
       // A retry could pay for a job twice, and a cached call would keep its private input.
@@ -80,7 +88,8 @@ export function useCallProver(target: CallTarget<Abi, string> | ProgramTarget): 
     },
     queries,
   );
-  return { ...mutation, callProver: mutation.mutate };
+  const isAnothers = mutation.context !== undefined && mutation.context !== scope;
+  return { ...mutation, ...(isAnothers && IDLE), callProver: mutation.mutate };
 }
 
 /** It waits for nothing until there is a ticket, and stops polling when the component unmounts. */
@@ -91,12 +100,15 @@ export function useWaitForProvingResult<Args>(
   const { client, queries, scope } = useProofs();
   return useQuery(
     {
-      queryKey: ["lemma", scope, ticket?.hash],
+      // Without its secret, a ticket gives no opening.
+      queryKey: ["lemma", scope, ticket?.hash, ticket?.secret !== undefined],
       queryFn: ({ signal }) => client.waitForProvingResult(ticket!, { signal, timeoutMs }),
       enabled: ticket !== undefined,
       // A job ends once. The client itself waits out a service that is away.
       ...{
         staleTime: Infinity,
+        // An opening is a secret, so it is kept only while it is shown.
+        gcTime: 0,
         retry: false,
         refetchOnWindowFocus: false,
         structuralSharing: false,
