@@ -3,7 +3,10 @@ import type { Job } from "../src/sdk";
 
 /** What each is, and what it takes to trust it. */
 const SEALS: Record<Job["seal"], [string, string]> = {
-  groth16: ["zero-knowledge proof", "It is sound if one party to its key's setup was honest."],
+  groth16: [
+    "zero-knowledge proof",
+    "You trust one party to its key's setup. Whoever made a development key could forge one.",
+  ],
   attested: ["signatures", "Operators ran it and saw the input. You trust them. It is not zero-knowledge."],
   dev: ["no proof", "A hash that anyone can make. Only local chains take it."],
 };
