@@ -11,6 +11,8 @@ export const DOMAIN = "example.test";
 const SELECTOR = "mail";
 
 export interface World {
+  /** What the notary asks. */
+  resolvers: string[];
   dnsResolverUrl: string;
   notaryKey: string;
   /** A message from Ann, as her mail program would save it. */
@@ -38,7 +40,13 @@ export async function startWorld(): Promise<World> {
     for (const server of servers) server.close().closeAllConnections();
     return notary.stop();
   };
-  return { dnsResolverUrl: `${notary.url}/dns-query`, notaryKey: notary.publicKeys.dns!, send, stop };
+  return {
+    resolvers,
+    dnsResolverUrl: `${notary.url}/dns-query`,
+    notaryKey: notary.publicKeys.dns!,
+    send,
+    stop,
+  };
 }
 
 /** DNS over HTTP, in JSON, with one record. */
