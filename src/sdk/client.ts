@@ -123,7 +123,7 @@ export class Client {
   }
 
   /** It outlasts a restart of the service. It rejects with the signal's reason, or with a `TimeoutError`. */
-  async waitForProvingResult<Args>(
+  async waitForProvingResult<Args = readonly unknown[]>(
     { hash, secret }: Ticket<Args>,
     options: WaitOptions = {},
   ): Promise<ProvingResult<Args>> {

@@ -1,4 +1,5 @@
 import { LemmaError, messageOf } from "../support/errors";
+import { withTimeLimit } from "./time-limit";
 
 const REQUEST_MS = 30_000;
 
@@ -73,13 +74,11 @@ export function senderFor(options: ClientOptions): Send {
     { signal, timeoutMs = REQUEST_MS }: Parameters<Send>[2] = {},
   ) => {
     const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method, params }, asJson);
-    const limit = AbortSignal.any([AbortSignal.timeout(timeoutMs), ...(signal ? [signal] : [])]);
-    let status: number, text: string;
-    try {
+    const { status, text } = await withTimeLimit(timeoutMs, signal, async (limit) => {
       // A redirect would take private inputs to another host.
       const response = await fetch(url, { method: "POST", headers, body, signal: limit, redirect: "error" });
-      [status, text] = [response.status, await response.text()];
-    } catch (cause) {
+      return { status: response.status, text: await response.text() };
+    }).catch((cause: unknown) => {
       signal?.throwIfAborted();
       throw new ServiceError(
         `The service at ${url.host} gave no reply (${messageOf(cause)}). Check that it is running.`,
@@ -87,7 +86,7 @@ export function senderFor(options: ClientOptions): Send {
         undefined,
         { cause },
       );
-    }
+    });
     const { result, error } = replyIn(text);
     if (result !== undefined && error === undefined) return result as Result;
     const { code, message } = typeof error === "string" ? { code: undefined, message: error } : (error ?? {});
@@ -99,9 +98,11 @@ export function senderFor(options: ClientOptions): Send {
   };
 }
 
-function asJson(_: string, value: unknown): unknown {
+function asJson(this: Record<string, unknown>, name: string, value: unknown): unknown {
   if (typeof value === "bigint") return String(value);
-  return ArrayBuffer.isView(value) ? Array.from(value as Uint8Array) : value;
+  // By now a Buffer has been through its own `toJSON`.
+  const given = this[name];
+  return ArrayBuffer.isView(given) ? Array.from(given as Uint8Array) : value;
 }
 
 function replyIn(text: string): Reply {

@@ -2,6 +2,7 @@
 
 import type { Hex } from "../receipt/names";
 import type { Job, JobList } from "../sdk/protocol";
+import { withTimeLimit } from "../sdk/time-limit";
 import { dayOf, type Jobs, type Lane, newJob, outcomeOf, type StoredJob } from "./jobs/jobs";
 import type { Log } from "./log";
 import { Refusal } from "./refusal";
@@ -36,8 +37,9 @@ export class Intake {
   async errand(caller: Caller, label: Label, work: Work): Promise<unknown> {
     const hash = await this.#add(caller, "errands", label, work);
     // As long again, for its turn to come.
-    const signal = AbortSignal.any([caller.signal, AbortSignal.timeout(2000 * this.limits.jobSeconds)]);
-    const { answer, error } = await outcomeOf(this.jobs, hash, signal);
+    const { answer, error } = await withTimeLimit(2000 * this.limits.jobSeconds, caller.signal, (signal) =>
+      outcomeOf(this.jobs, hash, signal),
+    );
     if (error === undefined) return answer;
     throw new Refusal("failed", "The work failed.", error);
   }
