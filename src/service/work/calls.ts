@@ -12,17 +12,19 @@ import { prove } from "../../programs/contract/run/prove";
 import { blockOf, Runner } from "../../programs/contract/run/runner";
 import { gatherSignatures } from "../../programs/contract/run/signing";
 import { byOperator } from "../../receipt/attestation";
-import type { Hex } from "../../receipt/names";
+import { bytesSchema, type Hex } from "../../receipt/names";
 import { type Claim, encodeClaim } from "../../receipt/sealed";
 import { senderFor } from "../../sdk/transport";
 import { LemmaError, messageOf, quote } from "../../support/errors";
 import { silentReporter as reporter } from "../../support/reporter";
+import * as z from "../../support/schema";
 import { chainsOn, connectTo } from "../host";
 import type { Peer } from "../settings";
 import { PublicError, shownError } from "./privacy";
 import type { Bench, Done, ProverRef, WorkOf } from "./work";
 
 const PEER_MS = 3_600_000;
+const MAX_FAULT_LENGTH = 1000;
 
 export function proveCall(bench: Bench, work: WorkOf<"call">): Promise<Done> {
   return withRunner(bench, work, async (runner) => {
@@ -109,16 +111,17 @@ async function fromPeers(
   const ask = async (peer: Peer): Promise<string | undefined> => {
     const { host } = new URL(peer.url);
     try {
-      const given = await senderFor(peer)<Hex[]>("lemma_attest", requestDocument(request), {
+      const given = await senderFor(peer)<unknown>("lemma_attest", requestDocument(request), {
         signal: enough.signal,
         timeoutMs: PEER_MS,
       });
-      const signed = await byOperator(claim, given.slice(0, operators.members.length), operators);
+      const signatures = z.array(bytesSchema).max(operators.members.length).safeParse(given);
+      const signed = await byOperator(claim, signatures.success ? signatures.data : [], operators);
       for (const [signer, signature] of signed) found.set(signer, signature);
       if (found.size >= operators.threshold) enough.abort();
       return signed.size === 0 ? `${host} gave no operator's signature of this result.` : undefined;
     } catch (error) {
-      return `${host}: ${quote(shownError(new LemmaError(messageOf(error), "")).trim())}.`;
+      return `${host}: ${quote(shownError(new LemmaError(messageOf(error).slice(0, MAX_FAULT_LENGTH), ""), request.call.data).trim())}.`;
     }
   };
   const faults = (await Promise.all(peers.map(ask))).filter((fault) => fault !== undefined);

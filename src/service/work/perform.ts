@@ -1,6 +1,7 @@
 // Does one piece of work, in an executor's process.
 
-import { messageOf } from "../../support/errors";
+import type { Task } from "../../programs/contract/bundle";
+import { LemmaError, messageOf } from "../../support/errors";
 import type { Outcome } from "../jobs/jobs";
 import { proveCircuit, provePart, proveWithImported } from "./circuits";
 import { encrypt, shownError } from "./privacy";
@@ -14,10 +15,17 @@ export async function perform(bench: Bench, work: Work): Promise<Outcome> {
     return { ...outcome, ...(opening && secret && { encrypted: encrypt({ opening }, secret) }) };
   } catch (error) {
     return {
-      error: shownError(error),
+      error: errorOf(work, error),
       ...(secret && { encrypted: encrypt({ error: messageOf(error) }, secret) }),
     };
   }
+}
+
+function errorOf(work: Work, error: unknown): string {
+  // Block numbers are no secret.
+  if (work.type === "ancestry" && error instanceof LemmaError) return error.message;
+  if (work.type === "attest") return shownError(error, (work.request as Pick<Task, "call">).call.data);
+  return shownError(error, work.type === "call" ? work.data : undefined);
 }
 
 async function done(bench: Bench, work: Work): Promise<Done> {

@@ -7,21 +7,47 @@ import { LemmaError } from "../../support/errors";
 
 const NUMBER = /(?<![\w-])-?(0x[0-9a-f]+|\d+(?:[.,]\d+)*(e[+-]?\d+)?)(?!\w)/gi;
 const QUOTED = /"(?:[^"\\]|\\.)*"/g;
+const CUSTOM_ERROR = /^[^"]*with the error "/;
+const ECHO_LENGTH = 4;
 
 /** Its message is known to hold nothing of an input. */
 export class PublicError extends LemmaError {}
 
-/** For a job's record. Any number in a message may have come from the input, and so may an email's or a URL's text. */
-export function shownError(error: unknown): string {
+/**
+ * For a job's record. Any number in a message may have come from the input, and so may an email's or a URL's text, and
+ * whatever a Prover says that is also in its `calldata`.
+ */
+export function shownError(error: unknown, calldata: Hex = "0x"): string {
   if (!(error instanceof LemmaError))
     return `Lemma failed unexpectedly (${error instanceof Error ? error.name : "no error"}). Run the same input with \`lemma prove\`, and report what it prints.`;
   const { name, message } = error;
   if (error instanceof PublicError || name === "UnsatisfiedError") return message;
-  // A reason is the Prover's own text. A custom error's arguments are often the function's.
-  if (name === "ProverRevertedError") return message.replace(/(with the error "\w*)\((?!\)").*"/s, '$1(…)"');
-  return (
-    name === "NotGenuineError" ? message.replace(QUOTED, "…").replace(/\S*[\w-][.@][\w-]\S*/g, "…") : message
-  ).replace(NUMBER, "…");
+  if (name === "NotGenuineError")
+    return message
+      .replace(QUOTED, "…")
+      .replace(/\S*[\w-][.@][\w-]\S*/g, "…")
+      .replace(NUMBER, "…");
+  // A custom error's arguments are often the function's.
+  if (name === "ProverRevertedError" && CUSTOM_ERROR.test(message))
+    return message.replace(/(with the error "\w*)\((?!\)").*"/s, '$1(…)"');
+  const bytes = Buffer.from(calldata.slice(2), "hex");
+  return message
+    .replace(QUOTED, (quoted) =>
+      withoutEchoes(name === "ProverRevertedError" ? quoted.replace(/\w*\d\w*/g, "…") : quoted, bytes),
+    )
+    .replace(NUMBER, "…");
+}
+
+/** Drops each word that has a few characters in a row from the calldata. */
+function withoutEchoes(quoted: string, calldata: Buffer): string {
+  const isEcho = (word: string): boolean => {
+    const letters = [...word];
+    return letters.some(
+      (_, at) =>
+        at + ECHO_LENGTH <= letters.length && calldata.includes(letters.slice(at, at + ECHO_LENGTH).join("")),
+    );
+  };
+  return quoted.replace(/[^\s"]+/g, (word) => (isEcho(word) ? "…" : word));
 }
 
 /** The secret is deleted with the input, after which only the requester can read this. */
