@@ -29,15 +29,24 @@ export class Catalog {
   ) {}
 
   named(name: string, chainId?: number): Served {
-    const found = this.programs.find(
-      (each) => infoOf(each).name === name && ("key" in each || each.chainId === this.chain(chainId)),
-    );
-    if (found !== undefined) return found;
-    throw new Refusal(
-      "params",
-      `This service has no program ${quote(name)}${chainId ? ` for chain ${chainId}` : ""}.`,
-      SEE_LIST,
-    );
+    const named = this.programs.filter((each) => infoOf(each).name === name);
+    if (named.length === 0)
+      throw new Refusal("params", `This service has no program ${quote(name)}.`, SEE_LIST);
+    const found = named.find((each) => "key" in each || each.chainId === this.chain(chainId));
+    if (found === undefined)
+      throw new Refusal(
+        "params",
+        `This service has no program ${quote(name)} for chain ${this.chain(chainId)}.`,
+        `Give one of these as \`chainId\`: ${named.map((each) => infoOf(each).chainId).join(", ")}.`,
+      );
+    // Otherwise `lemma_submit` would send it to another chain than the one that was asked for.
+    if ("key" in found && chainId !== undefined && chainId !== this.chainIds[0])
+      throw new Refusal(
+        "params",
+        `A proof of ${name} holds on any chain, and this service submits one only to its first network.`,
+        "Leave out `chainId`.",
+      );
+    return found;
   }
 
   calledBy(to: Hex, data: Hex, chainId?: number): ServedProver {

@@ -67,7 +67,9 @@ export class Submitter {
     });
   }
 
-  prepare(job: StoredJob): Promise<void> {
+  async prepare(job: StoredJob): Promise<void> {
+    // Any other receipt is ready as it is, even on a chain where this service does not pay.
+    if (job.receipt !== undefined && (job.receipt.call === undefined || job.seal !== "groth16")) return;
     return this.#inTurn(job, async (connection, served, receipt) => {
       if ("key" in served) return;
       await (await this.#ofProver(connection, { ...served, verifier: undefined }, receipt)).prepare?.();

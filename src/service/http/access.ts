@@ -46,10 +46,15 @@ export function crossOrigin({ origins, tokens }: ServiceSettings): MiddlewareHan
     const isOwn = origin === undefined || origin === `http://${host}`;
     if (!isListed && (c.req.method === "OPTIONS" || (tokens.size === 0 && !isOwn)))
       return c.json({ error: "This origin is not allowed. Add it to the service's `origins`." }, 403);
-    c.header("vary", "origin");
-    c.header("x-content-type-options", "nosniff");
-    c.header("cache-control", "no-store");
-    if (isListed) c.header("access-control-allow-origin", origin);
+    // On Node's response, which is also how a result is sent.
+    const { outgoing } = c.env;
+    outgoing.setHeader("vary", "origin");
+    outgoing.setHeader("x-content-type-options", "nosniff");
+    outgoing.setHeader("cache-control", "no-store");
+    if (isListed) {
+      outgoing.setHeader("access-control-allow-origin", origin);
+      outgoing.setHeader("access-control-expose-headers", "retry-after");
+    }
     if (c.req.method !== "OPTIONS") return next();
     return c.body(null, 204, {
       "access-control-allow-methods": "GET, POST",

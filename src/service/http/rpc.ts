@@ -1,6 +1,7 @@
 // JSON-RPC 2.0, one call to a request.
 
 import type { IncomingMessage } from "node:http";
+import { RESPONSE_ALREADY_SENT } from "@hono/node-server/utils/response";
 import type { Context } from "hono";
 import { parseJson } from "../../receipt/json-file";
 import { LemmaError, quote } from "../../support/errors";
@@ -16,6 +17,8 @@ const METHODS = new Map(Object.entries({ ...VLAYER_METHODS, ...OWN_METHODS }));
 const MAX_DEPTH = 64;
 /** Enough for v_versions, which is all that a stranger may call. */
 const STRANGER_BYTES = 1024;
+const LONG_INTEGER = /[[,:]\s*-?\d{16}/;
+const UTF8 = new TextDecoder("utf-8", { fatal: true });
 
 type Id = string | number | null;
 
@@ -49,7 +52,10 @@ export function rpcHandler(desk: Desk, metrics: Metrics, log: Log): (c: Context<
           return c.req.raw.signal;
         },
       };
-      return c.json({ jsonrpc: "2.0", id, result: await run(desk, asking, params) });
+      const text = JSON.stringify({ jsonrpc: "2.0", id, result: await run(desk, asking, params) });
+      // A Response, with its stream, costs more than all the rest of a poll.
+      c.env.outgoing.setHeader("content-type", "application/json").end(text);
+      return RESPONSE_ALREADY_SENT;
     } catch (error) {
       return caller ? refuse(c, error, metrics, log, call?.id) : unauthorized(c);
     }
@@ -78,7 +84,7 @@ function refusalOf(error: unknown, log: Log): Refusal {
   );
 }
 
-function bodyOf(incoming: IncomingMessage, most: number): Promise<string> {
+function bodyOf(incoming: IncomingMessage, most: number): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let size = 0;
@@ -96,28 +102,37 @@ function bodyOf(incoming: IncomingMessage, most: number): Promise<string> {
       incoming.off("data", take);
       tooLarge();
     };
-    incoming.on("data", take).on("end", () => resolve(Buffer.concat(chunks).toString()));
+    incoming.on("data", take).on("end", () => resolve(Buffer.concat(chunks)));
     incoming.on("error", () => reject(new Refusal("request", "The request was cut off.", "Send it again.")));
   });
 }
 
-function callIn(text: string): Call {
-  let json: unknown;
-  try {
-    json = parseJson(text, "The request", { secret: true });
-  } catch (error) {
-    throw new Refusal("parse", (error as LemmaError).problem, "Send one JSON-RPC call.");
-  }
+function callIn(body: Buffer): Call {
+  const json = jsonIn(body);
   if (isDeeperThan(json, MAX_DEPTH))
     throw new Refusal("request", `The request is nested over ${MAX_DEPTH} deep.`, "Flatten it.");
   const { jsonrpc, id, method, params } = (json ?? {}) as Record<string, unknown>;
   const hasId = id === null || typeof id === "string" || typeof id === "number";
-  if (jsonrpc === "2.0" && hasId && typeof method === "string") return { id, method, params };
-  throw new Refusal(
-    "request",
-    "The request is not one JSON-RPC 2.0 call with an id.",
-    "Send no batch, and no notification.",
-  );
+  if (jsonrpc !== "2.0" || !hasId || typeof method !== "string")
+    throw new Refusal(
+      "request",
+      "The request is not one JSON-RPC 2.0 call with an id.",
+      "Send no batch, and no notification.",
+    );
+  const hasInput = method === "lemma_prove" && Object.hasOwn(Object(params) as object, "input");
+  if (!hasInput || !LONG_INTEGER.test(body.toString("latin1"))) return { id, method, params };
+  // A double would round it, and the proof would be of another input.
+  const { input } = (jsonIn(body, true) as { params: { input: unknown } }).params;
+  return { id, method, params: { ...(params as object), input } };
+}
+
+function jsonIn(body: Buffer, exact = false): unknown {
+  try {
+    return parseJson(UTF8.decode(body), "The request", { secret: true, exact });
+  } catch (error) {
+    const problem = error instanceof LemmaError ? error.problem : "The request is not JSON in UTF-8.";
+    throw new Refusal("parse", problem, "Send one JSON-RPC call.");
+  }
 }
 
 function isDeeperThan(json: unknown, depth: number): boolean {

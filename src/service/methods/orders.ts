@@ -1,9 +1,11 @@
 // From what a request gives to the work of a job. What can be refused is refused here, before it costs anything.
 
+import { decodeAbiParameters } from "viem";
 import { committedSpecs } from "../../circuit/statement";
 import { encodeInput } from "../../inputs/encode";
 import { loadInput } from "../../inputs/load";
 import { checkCalldata } from "../../programs/contract/limits";
+import type { Bound } from "../../programs/contract/run/bound";
 import { calldataOf } from "../../programs/contract/run/runner";
 import type { Key } from "../../receipt/key";
 import type { Hex } from "../../receipt/names";
@@ -48,7 +50,20 @@ export function callWork(
   { context, secret }: Omit<Order, "input">,
 ): Work {
   checkCalldata(data);
+  if (served.prover.seal === "groth16") checkArguments(served.prover, data);
   return { type: "call", data, context, secret, ...refOf(desk, served) };
+}
+
+/** A circuit lays the arguments out anew. Under the other seals, the Prover itself is their judge. */
+function checkArguments({ program, function: { inputs } }: Bound, data: Hex): void {
+  try {
+    if (inputs.length > 0) decodeAbiParameters(inputs, `0x${data.slice(10)}`);
+  } catch {
+    throw new LemmaError(
+      `The calldata does not hold the arguments of ${program}.`,
+      "Encode it with the ABI of the Prover that is deployed.",
+    );
+  }
 }
 
 export async function workFor(desk: Desk, served: Served, order: Order): Promise<Work> {
