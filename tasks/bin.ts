@@ -8,7 +8,7 @@ import { templateNames } from "./scaffold/templates";
 import { oneLine, safeJson } from "./terminal/format";
 import { interruption } from "./terminal/signals";
 
-const USAGE = `Usage: npx hardhat-lemma init [--template ${templateNames().join("|")}] [--json]
+const usage = (): string => `Usage: npx hardhat-lemma init [--template ${templateNames().join("|")}] [--json]
        npx hardhat-lemma serve [--config lemma.json] [--host <address>] [--port <port>] [--json]
        npx hardhat-lemma worker [--config lemma.json] [--json]`;
 
@@ -30,7 +30,7 @@ async function main(): Promise<void> {
     },
     allowPositionals: true,
   });
-  if (values.help) return console.log(USAGE);
+  if (values.help) return console.log(usage());
   const command = positionals.join(" ");
   const flags = FLAGS.get(command);
   if (flags === undefined)

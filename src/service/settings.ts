@@ -1,3 +1,4 @@
+import { isIPv4 } from "node:net";
 import { LemmaError, quote } from "../support/errors";
 
 export interface ServiceSettings {
@@ -36,12 +37,14 @@ export const DEFAULT_LIMITS = {
 };
 
 export function isLoopback(host: string): boolean {
-  return /^(127(\.\d{1,3}){3}|::1|\[::1\]|localhost)$/.test(host);
+  return isIPv4(host) ? host.startsWith("127.") : /^(::1|\[::1\]|localhost)$/i.test(host);
 }
 
 export function assertServable({ host, port, tokens, redis, url, workers }: ServiceSettings): void {
   if (!Number.isInteger(port) || port < 0 || port > 65535)
     throw new LemmaError("The port is not valid.", "Give a whole number from 0 to 65535.");
+  // Node would listen on every address.
+  if (host.trim() === "") throw new LemmaError("The host is empty.", "Give an address, such as 127.0.0.1.");
   if (!isLoopback(host) && tokens.size === 0)
     throw new LemmaError(
       `Anyone who can reach ${quote(host)} could use the service, which has no tokens.`,

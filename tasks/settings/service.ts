@@ -58,14 +58,14 @@ function redisAt(value: unknown): string {
 function tokensAt(value: unknown): ServiceSettings["tokens"] {
   const tokens = new Map<string, { token: string; secondsPerDay?: number }>();
   for (const [name, each] of Object.entries(objectAt(`${KEY}.tokens`, value))) {
-    // The name is not repeated: one who has the two the wrong way round has a token there.
+    // A long or odd name is not repeated: one who has the two the wrong way round has a token there.
     if (!programNameSchema.safeParse(name).success)
       throw invalid(
         `${KEY}.tokens`,
         "has a name that is not plain",
         "Write { name: token }, with letters, digits, - and _ in the name.",
       );
-    const key = `${KEY}.tokens.${name}`;
+    const key = `${KEY}.tokens.${name.length < MIN_TOKEN_LENGTH ? name : `${name.slice(0, 4)}…`}`;
     const given = isObject(each) ? objectAt(key, each, ["token", "secondsPerDay"]) : { token: each };
     const token = tokenAt(key, given.token);
     const twin = [...tokens].find(([, other]) => other.token === token);

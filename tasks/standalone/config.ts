@@ -7,7 +7,7 @@ import { DEFAULT_TIMEOUT_SECONDS } from "../../src/programs/contract/limits";
 import { readJson } from "../../src/receipt/json-file";
 import { bytes32Schema, type Hex, programNameSchema } from "../../src/receipt/names";
 import type { Host } from "../../src/service/host";
-import type { ServiceSettings } from "../../src/service/settings";
+import { DEFAULT_LIMITS, type ServiceSettings } from "../../src/service/settings";
 import { LemmaError, quote } from "../../src/support/errors";
 import type { NotaryUserConfig } from "../api";
 import { chainsAt, type ChainsConfig } from "../settings/chains";
@@ -26,6 +26,7 @@ import {
 } from "../settings/values";
 
 const [MAX_DEPTH, DAY] = [16, 86_400];
+const COUNTS = ["chainId", "timeout", "port", "workers", "secondsPerDay", ...Object.keys(DEFAULT_LIMITS)];
 
 export interface StandaloneConfig {
   readonly host: Host;
@@ -44,7 +45,13 @@ export interface Choice {
 }
 
 export async function loadConfig(file: string): Promise<StandaloneConfig> {
-  const json = await readJson(file, "config", { secret: true });
+  const json = await readJson(file, "config", { secret: true }).catch((error: unknown) => {
+    if (!(error instanceof LemmaError && error.problem.endsWith("is not JSON."))) throw error;
+    throw new LemmaError(
+      error.problem,
+      "JSON takes no comment, no comma before a closing bracket, and `${NAME}` only within quotes.",
+    );
+  });
   try {
     return configAt(withVariables(json, 0), path.dirname(path.resolve(file)));
   } catch (error) {
@@ -63,13 +70,20 @@ function withVariables(json: unknown, depth: number): unknown {
   if (Array.isArray(json)) return json.map((each) => withVariables(each, depth + 1));
   if (isObject(json))
     return Object.fromEntries(
-      Object.entries(json).map(([name, each]) => [name, withVariables(each, depth + 1)]),
+      Object.entries(json).map(([name, each]) => [name, asSetting(name, withVariables(each, depth + 1))]),
     );
   if (typeof json !== "string") return json;
   return json.replace(/\$\{(\w+)\}/g, (whole, name: string) => {
     if (Object.hasOwn(process.env, name)) return process.env[name]!;
     throw invalid(whole, "has no value", `Set the environment variable ${name}.`);
   });
+}
+
+/** A variable is always text. */
+function asSetting(name: string, value: unknown): unknown {
+  return COUNTS.includes(name) && typeof value === "string" && /^\d{1,15}$/.test(value)
+    ? Number(value)
+    : value;
 }
 
 function configAt(json: unknown, root: string): StandaloneConfig {
@@ -149,7 +163,7 @@ function nameAt(key: string, value: unknown): string {
 
 function privateKeyAt(key: string, value: unknown): Hex {
   const digits =
-    typeof value === "string" ? /^(?:0x)?(?!0{64}|f{32})([0-9a-f]{64})$/i.exec(value)?.[1] : undefined;
+    typeof value === "string" ? /^(?:0x)?(?!0{64}|f{31})([0-9a-f]{64})$/i.exec(value)?.[1] : undefined;
   if (digits !== undefined) return `0x${digits}`;
   throw invalid(key, "is not a private key", 'Give 64 hexadecimal digits, as in "${LEMMA_PRIVATE_KEY}".');
 }
