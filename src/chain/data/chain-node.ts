@@ -127,7 +127,7 @@ export class ChainNode {
   }
 
   /** Tells a reorganisation, which is nobody's fault, from a wrong reply. */
-  private async mismatch(header: Header, what: string, detail: string): Promise<ChainDataError> {
+  async mismatch(header: Header, what: string, detail: string): Promise<ChainDataError> {
     const network = `network ${quote(this.rpc.name)}`;
     const current = await this.headerIfAny(header.number).catch(() => header);
     if (current?.hash !== header.hash) {

@@ -3,6 +3,8 @@
 import type { Hex } from "viem";
 import { LemmaError } from "../../support/errors";
 import type { Reporter } from "../../support/reporter";
+import type { Log, LogFilter } from "../logs/filter";
+import { scanLogs } from "../logs/scan";
 import type { Ancestry } from "./ancestry";
 import { ChainNode } from "./chain-node";
 import type { Block } from "./evidence";
@@ -66,6 +68,22 @@ export class Chains {
   async ancestry(head: Block, numbers: readonly bigint[]): Promise<Ancestry> {
     const { index, reporter } = this.#options;
     return index.prove(await this.node(head.chainId), head.header, numbers, reporter);
+  }
+
+  /** As `scanLogs`. Checked blocks are kept beside the header index. */
+  async logs(
+    filters: readonly LogFilter[],
+    first: number,
+    last: Block,
+    take: (log: Log) => void,
+  ): Promise<Hex> {
+    const { index, reporter } = this.#options;
+    return scanLogs(
+      { node: await this.node(last.chainId), filters, folder: index.folder, reporter },
+      first,
+      last.header,
+      take,
+    );
   }
 }
 

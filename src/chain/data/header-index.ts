@@ -31,7 +31,7 @@ export class HeaderIndex {
   private readonly store: RunStore;
 
   /** With no folder, the index lasts as long as this object. */
-  constructor(folder: string | undefined) {
+  constructor(readonly folder: string | undefined) {
     this.store = new RunStore(folder);
   }
 
