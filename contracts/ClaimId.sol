@@ -14,4 +14,14 @@ library ClaimId {
     ) internal pure returns (bytes32) {
         return keccak256(abi.encode(programId, inputs, outputs, commitments, context));
     }
+
+    /// @dev It hashes four words, and `compute` at least eight, so no claim of one kind has an id of the other.
+    function ofQuery(
+        bytes32 hashBefore,
+        bytes32 lastHash,
+        bytes32 queryHash,
+        bytes memory value
+    ) internal pure returns (bytes32) {
+        return keccak256(abi.encode(hashBefore, lastHash, queryHash, keccak256(value)));
+    }
 }

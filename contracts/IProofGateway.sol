@@ -21,6 +21,16 @@ interface IProofGateway is IBlockHashes, INotaryRegistry {
         int256[] outputs,
         bytes32[] commitments
     );
+    /// @notice Emitted once for each claim of a query, when it is first saved.
+    event QuerySaved(
+        bytes32 indexed claimId,
+        bytes32 indexed queryHash,
+        uint256 indexed toBlock,
+        uint256 fromBlock,
+        bytes32 hashBefore,
+        bytes32 lastHash,
+        bytes value
+    );
     event OwnershipTransferStarted(address indexed previousOwner, address indexed newOwner);
     event OwnershipTransferred(address indexed previousOwner, address indexed newOwner);
 
@@ -63,6 +73,10 @@ interface IProofGateway is IBlockHashes, INotaryRegistry {
         ILemmaVerifier.Run[] calldata runs
     ) external returns (bytes32[] memory ids);
 
+    /// @notice Records a query's claim, or reverts. Anyone may, and saving it again changes nothing.
+    /// @param claim `abi.encode(proof, fromBlock, toBlock, hashBefore, lastHash, value)`
+    function verifyAndSaveQuery(bytes32 queryHash, bytes calldata claim) external returns (bytes32 id);
+
     /// @notice Names the next owner, who must then accept. The zero address withdraws the offer.
     function transferOwnership(address newOwner) external;
 
@@ -81,6 +95,18 @@ interface IProofGateway is IBlockHashes, INotaryRegistry {
     /// @param id From `claimId` or the ClaimId library. Work it out yourself: an id that a caller sends
     /// could be that of any claim.
     function isProven(bytes32 id) external view returns (bool);
+
+    /// @notice Whether the query is known to give this value over the blocks of this chain that come after
+    /// `hashBefore`, up to and with `lastHash`, and has not been stopped.
+    /// @dev Take `queryHash` from your own state, and see to it that the hashes are of the range that you mean: a
+    /// caller can have any range proven.
+    /// @param value `abi.encode(value)`, or for a grouped query `abi.encode(keys, values)`.
+    function isQueryProven(
+        bytes32 hashBefore,
+        bytes32 lastHash,
+        bytes32 queryHash,
+        bytes calldata value
+    ) external view returns (bool);
 
     /// @notice The program's verifier, or the zero address.
     function verifierOf(bytes32 programId) external view returns (address);

@@ -91,6 +91,11 @@ contract ProofGateway is IProofGateway, BlockHashes, NotaryRegistry {
         for (uint256 i = 0; i < count; ++i) ids[i] = _save(programId, runs[i]);
     }
 
+    function verifyAndSaveQuery(bytes32 queryHash, bytes calldata claim) external override returns (bytes32) {
+        _verifySealed(queryHash, address(0), 0, claim);
+        return _saveQuery(queryHash, claim);
+    }
+
     function transferOwnership(address newOwner) external override onlyOwner {
         _pendingOwner = newOwner;
         emit OwnershipTransferStarted(msg.sender, newOwner);
@@ -117,8 +122,16 @@ contract ProofGateway is IProofGateway, BlockHashes, NotaryRegistry {
     }
 
     function isProven(bytes32 id) external view override returns (bool) {
-        bytes32 programId = _programOfClaim[id];
-        return programId != 0 && !_programs[programId].stopped;
+        return _isProven(id);
+    }
+
+    function isQueryProven(
+        bytes32 hashBefore,
+        bytes32 lastHash,
+        bytes32 queryHash,
+        bytes calldata value
+    ) external view override returns (bool) {
+        return _isProven(ClaimId.ofQuery(hashBefore, lastHash, queryHash, value));
     }
 
     function verifierOf(bytes32 programId) external view override returns (address) {
@@ -178,6 +191,21 @@ contract ProofGateway is IProofGateway, BlockHashes, NotaryRegistry {
         if (_programOfClaim[id] != 0) return id;
         _programOfClaim[id] = programId;
         emit ClaimSaved(id, programId, run.context, inputs, outputs, commitments);
+    }
+
+    function _saveQuery(bytes32 queryHash, bytes calldata claim) private returns (bytes32 id) {
+        // The offset of the value counts the Proof's 23 words.
+        (, uint256 fromBlock, uint256 toBlock, bytes32 hashBefore, bytes32 lastHash, bytes memory value) = abi
+            .decode(claim, (bytes32[23], uint256, uint256, bytes32, bytes32, bytes));
+        id = ClaimId.ofQuery(hashBefore, lastHash, queryHash, value);
+        if (_programOfClaim[id] != 0) return id;
+        _programOfClaim[id] = queryHash;
+        emit QuerySaved(id, queryHash, toBlock, fromBlock, hashBefore, lastHash, value);
+    }
+
+    function _isProven(bytes32 id) private view returns (bool) {
+        bytes32 programId = _programOfClaim[id];
+        return programId != 0 && !_programs[programId].stopped;
     }
 
     function _verify(ILemmaVerifier verifier, ILemmaVerifier.Run calldata run) private view {

@@ -31,4 +31,20 @@ abstract contract Prover {
                 (int256[])
             );
     }
+
+    /// @notice Runs one of the program's `queries` over these blocks of the settlement chain, both included.
+    /// @return `abi.encode(value)`, or for a grouped query `abi.encode(keys, values)`. Empty if there is no value.
+    function runQuery(
+        string memory name,
+        uint256 fromBlock,
+        uint256 toBlock
+    ) internal view returns (bytes memory) {
+        bytes memory request = abi.encodeWithSignature(
+            "runQuery(string,uint256,uint256)",
+            name,
+            fromBlock,
+            toBlock
+        );
+        return abi.decode(Host.ask(request), (bytes));
+    }
 }

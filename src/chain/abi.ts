@@ -31,6 +31,8 @@ export const GATEWAY_ABI = parseAbi([
   RUN,
   "function register(address verifier) returns (bytes32 programId)",
   "function registerCall(address prover, bytes4 selector, bytes32 programId, address sealVerifier)",
+  "function registerClaim(bytes32 programId, address sealVerifier)",
+  "function verifyAndSaveQuery(bytes32 queryHash, bytes claim) returns (bytes32 id)",
   "function verifyCall(address prover, bytes4 selector, bytes claim) view",
   "function programOfCall(address prover, bytes4 selector) view returns (bytes32)",
   "function pin(uint256 number) returns (bytes32 hash)",
@@ -67,6 +69,7 @@ export const GATEWAY_ABI = parseAbi([
 
 /** AttestedSeal's, DevSeal's and their library's. */
 export const SEAL_ABI = parseAbi([
+  "function sealKind() view returns (uint8)",
   "function operators() view returns (address[])",
   "function threshold() view returns (uint256)",
   "function rotate(address[] operators, uint256 threshold)",

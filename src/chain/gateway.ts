@@ -3,7 +3,7 @@
 import { type Address, encodeFunctionData, type Hex, isAddressEqual, zeroAddress, zeroHash } from "viem";
 import { getCode, readContract } from "viem/actions";
 import { LemmaError, quote } from "../support/errors";
-import { GATEWAY_ABI as abi } from "./abi";
+import { GATEWAY_ABI as abi, SEAL_ABI } from "./abi";
 import { type Connection, senderOf } from "./connection";
 import { holds, type Step } from "./deploy";
 import { type DeploymentRecord, openRecords } from "./records";
@@ -92,6 +92,25 @@ export function planCallRegistration(
     }),
     isMet: async () => (await programOfCall(connection, gateway, call)) === id,
   });
+}
+
+/** For a program that is neither a Prover nor has a verifier of its own. */
+export function planClaimRegistration(
+  connection: Connection,
+  gateway: Address,
+  id: Hex,
+  sealVerifier: Address,
+): Promise<Step> {
+  return planAsOwner(connection, gateway, REGISTER_GAS, {
+    purpose: "register the program",
+    to: gateway,
+    data: encodeFunctionData({ abi, functionName: "registerClaim", args: [id, sealVerifier] }),
+    isMet: async () => (await bindingOf(connection, gateway, id)).verifier === sealVerifier,
+  });
+}
+
+export function sealKindOf({ client }: Connection, address: Address): Promise<number> {
+  return readContract(client, { abi: SEAL_ABI, address, functionName: "sealKind" });
 }
 
 export function planStop(connection: Connection, gateway: Address, id: Hex): Promise<Step> {
