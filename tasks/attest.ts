@@ -1,24 +1,27 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Connection } from "../src/chain/connection";
+import { explaining } from "../src/chain/connection";
 import { operatorsAt } from "../src/chain/operators";
-import { allOf, openRecords } from "../src/chain/records";
-import { outputsOf } from "../src/programs/contract/functions";
-import type { Services } from "../src/programs/contract/host";
-import { programIdOf, termsOf } from "../src/programs/contract/identity";
-import { type AttestationRequest, loadRequest, saveRequest } from "../src/programs/contract/request";
-import { assertRunning, type Bound, boundOf } from "../src/programs/contract/run/bound";
-import { receiptOf } from "../src/programs/contract/run/receipt";
-import type { Runner } from "../src/programs/contract/run/runner";
+import { readRequest } from "../src/programs/contract/request";
 import { gatherSignatures } from "../src/programs/contract/run/signing";
+import { isQueryRequest, readQueryRequest } from "../src/programs/query/request";
 import { byOperator, sealOf } from "../src/receipt/attestation";
 import { receiptFile } from "../src/receipt/destinations";
+import type { Hex } from "../src/receipt/names";
 import { saveReceipt } from "../src/receipt/receipt";
 import { LemmaError, quote } from "../src/support/errors";
 import type { AttestOptions, AttestResult } from "./api";
-import { knownProver, programNamed } from "./contract/find";
-import { withRunner } from "./contract/runner";
+import { checkCall } from "./contract/attest";
 import type { Project } from "./project";
+import { checkQuery } from "./query/attest";
+import { readRequestFile, writeRequest } from "./sealed/by-file";
+import type { Checked } from "./sealed/checked";
 import { fields, outputLines, shownPath } from "./terminal/format";
+
+interface Request {
+  readonly document: object;
+  readonly signatures: readonly Hex[];
+  readonly check: (project: Project) => Promise<Checked>;
+}
 
 export async function perform(
   project: Project,
@@ -26,14 +29,10 @@ export async function perform(
 ): Promise<AttestResult> {
   const request = await merged(files);
   const path = out === undefined ? undefined : await receiptFile(out, project.config.keys, files);
+  const { connection, judge, claim, receiptWith } = await request.check(project);
 
-  const attest = async (runner: Runner): Promise<AttestResult> => {
-    const { prover } = runner;
-    const { connection } = runner.site;
-    assertRunning(connection, prover);
-    const claim = await runner.check(request, request.context);
-    const operators = await operatorsAt(connection, prover.judge);
-    const { threshold } = operators;
+  return explaining(connection.network, async () => {
+    const operators = await operatorsAt(connection, judge);
     const earlier = await byOperator(claim, request.signatures, operators);
     const signatures = await gatherSignatures(connection, claim, operators, request.signatures);
     const seal = sealOf(signatures, operators);
@@ -43,23 +42,14 @@ export async function perform(
         "Put the operator's key among the network's `accounts`. `lemma operators` lists who can sign.",
       );
     }
-    await saveRequest(files[0], { ...request, signatures: [...signatures.values()] });
-    const outputs = outputsOf(prover.function, claim.encoded);
-    const result = {
-      program: prover.program,
-      id: prover.id,
-      outputs,
-      signers: [...signatures.keys()],
-      threshold,
-    };
+    await writeRequest(files[0], { ...request.document, signatures: [...signatures.values()] });
+    const receipt = receiptWith(seal ?? "0x");
+    const { program, id, outputs } = receipt;
+    const result = { program, id, outputs, signers: [...signatures.keys()], threshold: operators.threshold };
     if (seal === undefined) return result;
-    const receipt = receiptOf(prover, claim, seal);
     if (path !== undefined) await saveReceipt(path, receipt);
     return { ...result, receipt, ...(path && { path }) };
-  };
-  return withRunner(project, programNamed(project, request.program), attest, (connection, services) =>
-    proverOf(project, connection, services, request),
-  );
+  });
 }
 
 export function describe({
@@ -84,14 +74,13 @@ export function describe({
   ];
 }
 
-async function merged(files: readonly string[]): Promise<AttestationRequest> {
+async function merged(files: readonly string[]): Promise<Request> {
   if (files.length === 0) throw new LemmaError("No request was given.", "Name its file.");
   const requests = [];
-  for (const file of files) requests.push(await loadRequest(file));
+  for (const file of files) requests.push(await load(file));
   const [first] = requests;
-  const other = requests.findIndex(
-    (each) => !isDeepStrictEqual({ ...each, signatures: [] }, { ...first, signatures: [] }),
-  );
+  const unsigned = ({ document }: Request): object => ({ ...document, signatures: [] });
+  const other = requests.findIndex((each) => !isDeepStrictEqual(unsigned(each), unsigned(first)));
   if (other < 0)
     return { ...first, signatures: [...new Set(requests.flatMap(({ signatures }) => signatures))] };
   throw new LemmaError(
@@ -100,33 +89,13 @@ async function merged(files: readonly string[]): Promise<AttestationRequest> {
   );
 }
 
-/** The id says which models the run used, so an operator signs only one that its own models give. */
-async function proverOf(
-  project: Project,
-  connection: Connection,
-  services: Services,
-  request: AttestationRequest,
-): Promise<Bound> {
-  const { chainId, network } = connection;
-  const { id, call, anchor } = request;
-  if (anchor.chainId !== chainId) {
-    throw new LemmaError(
-      `The request is for chain ${anchor.chainId}, and ${quote(network.name)} is chain ${chainId}.`,
-      "Give --network with your own node of that chain.",
-    );
+async function load(file: string): Promise<Request> {
+  const document = (await readRequestFile(file)) as object;
+  const subject = `The request ${quote(file)}`;
+  if (isQueryRequest(document)) {
+    const request = await readQueryRequest(document, subject);
+    return { document, signatures: request.signatures, check: (project) => checkQuery(project, request) };
   }
-  const prover = await knownProver(project, await allOf(await openRecords(connection)), request);
-  const asked = { prover: call.prover, selector: call.data.slice(0, 10) as `0x${string}` };
-  if (programIdOf(termsOf("attested", services), asked) !== id) {
-    throw new LemmaError(
-      `The request's call is not that of ${prover.program} under an attested seal and this project's models.`,
-      "Check that your config and models are those that it was deployed with.",
-    );
-  }
-  const bound = await boundOf(connection, prover);
-  if (bound !== undefined) return bound;
-  throw new LemmaError(
-    `On ${quote(network.name)}, the recorded gateway does not have ${prover.program}.`,
-    "Use the project that deployed it, with its deployments folder.",
-  );
+  const request = readRequest(document, subject);
+  return { document, signatures: request.signatures, check: (project) => checkCall(project, request) };
 }

@@ -6,9 +6,10 @@ import { isWithin } from "../src/receipt/paths";
 import { quote } from "../src/support/errors";
 import type { NotaryUserConfig } from "./api";
 import { type ChainsConfig, chainsAt } from "./settings/chains";
-import { checkModels, contractAt, type ContractSettings } from "./settings/contract";
+import { checkUses, contractAt, type ContractSettings } from "./settings/contract";
 import { MODEL_SETTINGS, modelAt, type ModelSettings } from "./settings/model";
 import { notaryAt } from "./settings/notary";
+import { queryAt, type QuerySettings } from "./settings/query";
 import { curveAt, DEFAULT_CURVE, invalid, isObject, objectAt, pathAt, urlAt } from "./settings/values";
 
 /** The `lemma` config, checked, with its defaults and with absolute paths. */
@@ -23,7 +24,7 @@ export interface Config extends ChainsConfig {
 }
 
 /** The setting that names a program's source also says what kind it is. */
-export type ProgramSettings = FileSettings | ContractSettings;
+export type ProgramSettings = FileSettings | ContractSettings | QuerySettings;
 export type FileSettings = ModelSettings | CircuitSettings | ForeignKeySettings;
 
 export interface ForeignKeySettings {
@@ -70,7 +71,7 @@ export function resolveConfig(userConfig: unknown, host: HostConfig): Config {
     }
     programs.set(name, programAt(`lemma.programs.${name}`, value, root));
   }
-  checkModels(programs);
+  checkUses(programs);
   return {
     programs,
     keys,
@@ -86,6 +87,7 @@ export function resolveConfig(userConfig: unknown, host: HostConfig): Config {
 /** The files that a program is made from, its source first. */
 export function filesOf(settings: ProgramSettings): string[] {
   if ("contract" in settings) return [];
+  if ("query" in settings) return typeof settings.query === "string" ? [settings.query] : [];
   if ("circuit" in settings) return [settings.circuit];
   const files = "key" in settings ? [settings.key, settings.wasm] : [settings.model, settings.calibration];
   return files.filter((file) => file !== undefined);
@@ -98,6 +100,7 @@ export function namesClash(a: string, b: string): boolean {
 
 function programAt(key: string, value: unknown, root: string): ProgramSettings {
   if (isObject(value) && "contract" in value) return contractAt(key, value);
+  if (isObject(value) && "query" in value) return queryAt(key, value, root);
   if (isObject(value) && "circuit" in value) {
     const { circuit, curve } = objectAt(key, value, ["circuit", "curve"]);
     return {
@@ -113,8 +116,8 @@ function programAt(key: string, value: unknown, root: string): ProgramSettings {
     };
   }
   if (isObject(value) && !("model" in value)) {
-    objectAt(key, value, [...MODEL_SETTINGS, "circuit", "key", "wasm", "contract"]);
-    throw invalid(key, "does not name its source", "Give it one of: model, circuit, key, contract.");
+    objectAt(key, value, [...MODEL_SETTINGS, "circuit", "key", "wasm", "contract", "query"]);
+    throw invalid(key, "does not name its source", "Give it one of: model, circuit, key, contract, query.");
   }
   return modelAt(key, value, root);
 }

@@ -6,6 +6,7 @@ import { contractNamed } from "./contract/choice";
 import { explorerSteps } from "./explorer";
 import { keyForSample, optionalInput } from "./keys";
 import type { Project } from "./project";
+import { queryNamed } from "./query/choice";
 import { chosenNetworks, costLines, rollOut } from "./rollout";
 import { resolveTarget } from "./target";
 import { fields, table } from "./terminal/format";
@@ -15,6 +16,8 @@ import { planVerifier } from "./verifier-plan";
 export { failureOf } from "./rollout";
 
 export async function perform(project: Project, options: DeployOptions): Promise<DeployResult> {
+  const query = queryNamed(project, options);
+  if (query) return (await import("./query/deploy")).deployQuery(project, query, options);
   const contract = contractNamed(project, options);
   if (contract) return (await import("./contract/deploy")).deployPair(project, contract, options);
   const networks = chosenNetworks(project, options);

@@ -34,6 +34,7 @@ import type { ExportOptions, ExportResult } from "./api";
 import { type ContractProgram, contractNamed } from "./contract/choice";
 import { importedKeyOf, keyForRun, optionalInput } from "./keys";
 import type { Project } from "./project";
+import { queryNamed } from "./query/choice";
 import { resolveTarget } from "./target";
 import { fields, shownPath } from "./terminal/format";
 
@@ -46,6 +47,8 @@ export async function perform(project: Project, options: ExportOptions): Promise
   if (!options.out) throw new LemmaError("No folder to write to was given.", "Pass --out with a folder.");
   const out = path.resolve(options.out);
   assertHoldsNoKey(out, config.keys);
+  const query = queryNamed(project, options);
+  if (query) return (await import("./query/inspect")).exportQuery(query, options, out);
   const contract = contractNamed(project, options);
   if (contract?.settings.seal === "groth16" && options.input !== undefined)
     return exportCall(project, contract, options, out);

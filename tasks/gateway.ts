@@ -10,6 +10,7 @@ import { explorerSteps } from "./explorer";
 import { ownerAddress, planGateway } from "./gateway-plan";
 import { findKey, keyForSample, optionalInput } from "./keys";
 import type { Project } from "./project";
+import { queryNamed } from "./query/choice";
 import { chosenNetworks, costLines, rollOut } from "./rollout";
 import { resolveTarget } from "./target";
 import { fields, table } from "./terminal/format";
@@ -28,6 +29,8 @@ interface Plan {
 type Planner = (connection: Connection) => Promise<Plan>;
 
 export async function perform(project: Project, options: GatewayOptions): Promise<GatewayResult> {
+  const query = queryNamed(project, options);
+  if (query) return (await import("./query/deploy")).registerOrStop(project, query, options);
   const contract = contractNamed(project, options);
   if (contract) return (await import("./contract/gateway")).registerOrStop(project, contract, options);
   const networks = chosenNetworks(project, options);

@@ -20,6 +20,7 @@ import type { InspectResult, ProgramOptions, TensorSummary } from "./api";
 import { contractNamed } from "./contract/choice";
 import { findKey, optionalInput } from "./keys";
 import type { Project } from "./project";
+import { queryNamed } from "./query/choice";
 import { resolveTarget } from "./target";
 import { BATCH } from "./terminal/inspection";
 
@@ -30,6 +31,8 @@ interface PartSize {
 }
 
 export async function perform(project: Project, options: ProgramOptions): Promise<InspectResult> {
+  const query = queryNamed(project, options);
+  if (query) return (await import("./query/inspect")).inspectQuery(project, query, options);
   const contract = contractNamed(project, options);
   if (contract === undefined) return inspectCircuit(project, options);
   const call = await (await import("./contract/inspect")).inspectCall(project, contract);

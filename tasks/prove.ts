@@ -12,6 +12,7 @@ import { filesOf } from "./config";
 import { contractNamed } from "./contract/choice";
 import { importedKeyOf, keyForRun, requiredInput } from "./keys";
 import type { Project } from "./project";
+import { queryNamed } from "./query/choice";
 import { resolveTarget } from "./target";
 import { claimLines, fields, shownBlock, shownPath } from "./terminal/format";
 
@@ -19,6 +20,8 @@ export async function perform(project: Project, options: ProveOptions): Promise<
   const { reporter } = project;
   const context = parseContext(options.context);
   const out = options.out === undefined ? undefined : await checkedOut(project, options.out, options);
+  const query = queryNamed(project, options);
+  if (query) return (await import("./query/prove")).prove(project, query, { ...options, context, out });
   const contract = contractNamed(project, options);
   if (contract)
     return (await import("./contract/prove")).proveCall(project, contract, { ...options, context, out });

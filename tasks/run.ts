@@ -11,11 +11,14 @@ import type { RunOptions, RunResult } from "./api";
 import { contractNamed } from "./contract/choice";
 import { findKey, importedKeyOf, requiredInput } from "./keys";
 import type { Project } from "./project";
+import { queryNamed } from "./query/choice";
 import { resolveTarget } from "./target";
 import { fields, outputLines } from "./terminal/format";
 
 export async function perform(project: Project, options: RunOptions): Promise<RunResult> {
   const { reporter } = project;
+  const query = queryNamed(project, options);
+  if (query) return (await import("./query/prove")).run(project, query, options);
   const contract = contractNamed(project, options);
   if (contract) return (await import("./contract/run")).runCall(project, contract, options);
   const target = await resolveTarget(project, options);

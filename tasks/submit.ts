@@ -6,7 +6,7 @@ import type { Key } from "../src/receipt/key";
 import { KeyStore } from "../src/receipt/key-store";
 import type { Hex } from "../src/receipt/names";
 import { InvalidReceiptError } from "../src/receipt/outputs";
-import { loadReceipt, type Receipt } from "../src/receipt/receipt";
+import { isOfQuery, loadReceipt, type Receipt } from "../src/receipt/receipt";
 import { LemmaError, messageOf, quote } from "../src/support/errors";
 import type { SubmitOptions, SubmitResult, SubmittedTransaction } from "./api";
 import { networkNamed } from "./networks";
@@ -35,7 +35,8 @@ export async function perform(project: Project, options: SubmitOptions): Promise
     const label = typeof source === "string" ? `The receipt ${quote(source)}` : `Receipt ${position + 1}`;
     const given = { position, label, receipt: await loadReceipt(source) };
     const { call, id } = given.receipt;
-    if (call === undefined) byKey.set(id, [...(byKey.get(id) ?? []), await prepare(project, given)]);
+    if (isOfQuery(given.receipt)) calls.push(given);
+    else if (call === undefined) byKey.set(id, [...(byKey.get(id) ?? []), await prepare(project, given)]);
     else if (!options.save) calls.push(given);
     else
       throw new LemmaError(
@@ -52,12 +53,15 @@ export async function perform(project: Project, options: SubmitOptions): Promise
       parcels.push(...(await parcelsOf(connection, route, submissions)));
     }
     for (const { receipt, position, label } of calls) {
-      const { parcelOfCall } = await import("./contract/submit");
-      parcels.push(
-        await refusing(label, () =>
-          parcelOfCall(project, connection, receipt, { position, maxHeaders: options.maxHeaders }),
-        ),
-      );
+      const { maxHeaders } = options;
+      const parcelOf = async (): Promise<Parcel> =>
+        isOfQuery(receipt)
+          ? (await import("./query/receipts")).parcelOfQuery(project, connection, receipt, position)
+          : (await import("./contract/submit")).parcelOfCall(project, connection, receipt, {
+              position,
+              maxHeaders,
+            });
+      parcels.push(await refusing(label, parcelOf));
     }
     const transactions = await send(project, connection, parcels);
     const claimIds: Hex[] = [];
@@ -71,7 +75,7 @@ export async function perform(project: Project, options: SubmitOptions): Promise
         0,
       ),
       transactions,
-      ...(options.save && { claimIds }),
+      ...(claimIds.length > 0 && { claimIds }),
     };
   });
 }

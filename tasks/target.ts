@@ -5,8 +5,15 @@ import type { ProgramOptions } from "./api";
 import { contractNamed } from "./contract/choice";
 import { resolveFiles, type Target } from "./file-target";
 import type { Project } from "./project";
+import { queryNamed } from "./query/choice";
 
 export async function resolveTarget(project: Project, options: ProgramOptions): Promise<Target> {
+  const query = queryNamed(project, options);
+  if (query)
+    throw new LemmaError(
+      `${quote(options.program)} is a query, so it has no key.`,
+      "Its tasks are inspect, run, deploy, gateway, prove, attest, verify, submit and export.",
+    );
   const contract = contractNamed(project, options);
   if (contract === undefined) return resolveFiles(project, options);
   if (contract.settings.seal === "groth16")

@@ -1,7 +1,7 @@
 import type { ProofFiles } from "../src/receipt/foreign-files";
 import { KeyStore } from "../src/receipt/key-store";
 import { isKeyFolder } from "../src/receipt/paths";
-import { loadReceipt } from "../src/receipt/receipt";
+import { isOfQuery, loadReceipt } from "../src/receipt/receipt";
 import { verdictOn } from "../src/receipt/verdict";
 import { LemmaError, quote } from "../src/support/errors";
 import type { VerifyOptions, VerifyResult } from "./api";
@@ -11,13 +11,16 @@ import { claimLines, fields, outputLines, shownBlock } from "./terminal/format";
 
 export async function perform(project: Project, options: VerifyOptions): Promise<VerifyResult> {
   if ("proof" in options) return verifyProof(project, options);
+  const receipt = await loadReceipt(options.receipt);
+  if (isOfQuery(receipt)) return (await import("./query/receipts")).verifyQuery(project, receipt, options);
+  if (options.args !== undefined)
+    throw new LemmaError("Only a query's receipt takes --args.", "Leave that out.");
   if (options.key !== undefined && !isKeyFolder(options.key)) {
     throw new LemmaError(
       `--key ${quote(options.key)} is not a key's folder.`,
       "For a receipt, give a folder such as keys/<program>/<id>. For another tool's proof, add --public.",
     );
   }
-  const receipt = await loadReceipt(options.receipt);
   if (receipt.call !== undefined)
     return (await import("./contract/verify")).verifyCall(project, receipt, options);
   const store = new KeyStore(project.config.keys);

@@ -11,9 +11,10 @@ import {
   signatureToCompactSignature,
 } from "viem";
 import { signTypedData } from "viem/actions";
+import { isLocalChain } from "../chain/chains";
 import type { OperatorSet } from "../chain/operators";
 import type { Hex } from "./names";
-import { type Claim, digestOf, typedDataOf } from "./sealed";
+import { type Claim, digestOf, type SealedReceipt, typedDataOf } from "./sealed";
 
 const SIGNATURE_DIGITS = 128;
 
@@ -74,4 +75,10 @@ async function signerOf(claim: Claim, compact: Hex): Promise<Hex | undefined> {
   } catch {
     return undefined;
   }
+}
+
+export function faultOfDevSeal(receipt: SealedReceipt): string | undefined {
+  const { chainId } = receipt.block;
+  if (!isLocalChain(chainId)) return `it has a dev seal, and chain ${chainId} is not a local one`;
+  return receipt.seal.proof === digestOf(receipt) ? undefined : "its dev seal is for other values";
 }

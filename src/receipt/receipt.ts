@@ -45,7 +45,7 @@ export interface Receipt {
   outputs: Outputs;
   commitments?: Commitments;
   context: Hex;
-  /** This and the next two are a Prover's. */
+  /** A Prover has this and the next two. A query has only those two. */
   call?: { prover: Hex; selector: Hex };
   /** The settlement block. */
   block?: { chainId: number; number: number; hash: Hex };
@@ -112,4 +112,8 @@ export async function loadReceipt(source: string | object): Promise<Receipt> {
 
 export function saveReceipt(file: string, receipt: Receipt): Promise<void> {
   return writeFile(file, formatJson(receipt));
+}
+
+export function isOfQuery({ call, block }: Receipt): boolean {
+  return call === undefined && block !== undefined;
 }

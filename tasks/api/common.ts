@@ -15,7 +15,7 @@ export interface ProgramOptions extends CommonOptions {
   program: string;
   /** The path of an input file, or the value itself. A Prover's arguments are a list, or an object by name. */
   input?: string | object;
-  /** For a Prover's constructor, in place of the config's: a JSON file, JSON text or the value itself. */
+  /** For a Prover's constructor or a query's function, in place of the config's: a JSON file, JSON text or the value itself. */
   args?: string | object;
   /** The range of every input. Overrides the configured one. */
   range?: Range;

@@ -1,5 +1,6 @@
 import type { RpcLimits } from "../../src/chain/data/rpc-limits";
 import type { CurveName } from "../../src/circuit/field";
+import type { Query } from "../../src/programs/query/library";
 import type { Visibility } from "../../src/programs/model/visibility";
 import type { SealName } from "../../src/receipt/receipt";
 import type { NotaryUserConfig } from "./notaries";
@@ -28,7 +29,7 @@ export interface LemmaUserConfig {
 }
 
 export type ProgramUserConfig =
-  ModelUserConfig | CircuitUserConfig | ForeignKeyUserConfig | ContractUserConfig;
+  ModelUserConfig | CircuitUserConfig | ForeignKeyUserConfig | ContractUserConfig | QueryUserConfig;
 
 export interface ModelUserConfig {
   /** An ONNX file. Like every path here, it is relative to the project's root. */
@@ -74,6 +75,8 @@ export interface ContractUserConfig extends PairUserConfig {
   verifierFunction?: string;
   /** The programs that the Prover may give to `runModel`. */
   models?: readonly string[];
+  /** The programs that it may give to `runQuery`. */
+  queries?: readonly string[];
   /** Seconds that a run may take, not counting the wait for chain data. Default: 60. */
   timeout?: number;
   /** This and the next two are for the seal `groth16`. Default: `bn254`. */
@@ -84,6 +87,14 @@ export interface ContractUserConfig extends PairUserConfig {
   maxLengths?: number | Record<string, number>;
   /** What differs on a network, by its name. */
   networks?: Record<string, PairUserConfig>;
+}
+
+export interface QueryUserConfig {
+  /** A query from `hardhat-lemma/query`, a function from `args` to one, or a file whose default export is either. */
+  query: string | Query | ((args: never) => Query);
+  args?: object;
+  /** Default: `attested`. */
+  seal?: "attested" | "dev";
 }
 
 export interface PairUserConfig {

@@ -94,8 +94,10 @@ export type VerifyOptions = CommonOptions &
   (
     | {
         receipt: string | Receipt;
-        /** The folder of the key to check against. Default: the project's key with the receipt's id. */
+        /** The folder of the key to check against. Default: the project's key with the receipt's id. For a query, its name or its file. */
         key?: string;
+        /** For a query, in place of the config's. */
+        args?: ProgramOptions["args"];
         /** The path of an opening, which must then be of the receipt's commitments. */
         opening?: string;
       }

@@ -16,7 +16,7 @@ export interface ProgramTasks {
 }
 
 export interface RunOptions extends ProgramOptions {
-  /** For a Prover: the settlement block. Default: "latest". */
+  /** For a Prover or a query: the settlement block. Default: "latest". */
   block?: BlockChoice;
   /** Also check every constraint. */
   check?: boolean;
@@ -29,13 +29,15 @@ export interface AccuracyOptions extends Omit<ProgramOptions, "input"> {
 
 export interface InspectResult {
   program: string;
-  /** Present if this describes a stored key. */
+  /** A stored key's, or a query's hash. */
   id?: Hex;
   seal: SealName;
   /** Absent where there is no circuit. */
   curve?: CurveName;
   /** A Prover's function. It stands in for `inputs` and `outputs`, which are then empty. */
   function?: { name: string; arguments: Parameter[]; returns: Parameter[] };
+  /** A query's last columns, its value's Solidity type, and whether adjacent ranges can be combined. */
+  query?: { columns: Parameter[]; value: string; combinable: boolean };
   inputs: TensorSummary[];
   outputs: TensorSummary[];
   weights?: "fixed" | "private";

@@ -1,6 +1,5 @@
 // A Prover and its Verifier, from the project's artifacts, with their constructors' arguments.
 
-import { existsSync } from "node:fs";
 import {
   type Abi,
   type AbiFunction,
@@ -16,7 +15,6 @@ import { argumentsFrom } from "../../src/programs/contract/arguments";
 import { provableFunctions, proverFunction, verifierFunction } from "../../src/programs/contract/functions";
 import { programIdOf } from "../../src/programs/contract/identity";
 import type { Callable } from "../../src/programs/contract/run/bound";
-import { parseJson, readJson } from "../../src/receipt/json-file";
 import type { Hex } from "../../src/receipt/names";
 import { LemmaError, quote } from "../../src/support/errors";
 import type { Project } from "../project";
@@ -100,20 +98,6 @@ export function placeVerifier(
     role: { role: "consumer", program: name, prover: given.prover, selector },
     args: parameters.map((each) => givenFor(each) ?? values.shift()),
   };
-}
-
-/** A file's JSON, JSON text, or the value itself. */
-export async function jsonFrom(source: string | object, role: string): Promise<unknown> {
-  if (typeof source !== "string") return source;
-  const options = { secret: true, exact: true };
-  if (existsSync(source)) return readJson(source, role, options);
-  if (/^\s*[[{]/.test(source)) return parseJson(source, `The ${role}`, options);
-  // The reader's message would repeat it, and what is not plainly a path may be a private value.
-  if (/\.json$/i.test(source)) return readJson(source, role, options);
-  throw new LemmaError(
-    `The ${role} is neither a file nor a JSON list or object.`,
-    `Give a file's path, or all the values in brackets, as in '["0x…", 5]'.`,
-  );
 }
 
 /** Under CREATE2 that is the factory, so `Ownable(msg.sender)` would leave a contract with no owner. */

@@ -13,12 +13,13 @@ import { isWithin } from "../../src/receipt/paths";
 import { LemmaError } from "../../src/support/errors";
 import type { ProgramOptions } from "../api";
 import { networkNamed } from "../networks";
+import { jsonFrom } from "../json-option";
 import type { Project } from "../project";
 import { PACKAGE_ROOT } from "../scaffold/templates";
 import { chainsOf } from "../sealed/view";
 import type { PairSettings } from "../settings/contract";
 import type { Source } from "../file-target";
-import { buildPair, jsonFrom, placeProver, settingsOn, type Sources } from "./build";
+import { buildPair, placeProver, settingsOn, type Sources } from "./build";
 import type { ContractProgram } from "./choice";
 import { servicesOf } from "./services";
 

@@ -20,13 +20,13 @@ import type { DeployOptions, ProveOptions } from "../api";
 import { planGateway } from "../gateway-plan";
 import { networkNamed } from "../networks";
 import type { Project } from "../project";
+import { byFile } from "../sealed/by-file";
 import { planSeal, readSeal } from "../sealed/seal-contract";
 import { buildGateway } from "../verifier-build";
 import { buildPair, settingsOn } from "./build";
 import { configuredContract, contractNamed } from "./choice";
 import { deployPair, planBinding } from "./deploy";
 import { describedProvers, programNamed } from "./find";
-import { byFile } from "./prove";
 import { withRunner } from "./runner";
 
 interface Named {
@@ -89,7 +89,7 @@ export async function proveHere(
       const { receipt } = await prove(runner, data, {
         context: parseContext(context),
         block,
-        askOthers: byFile(runner, undefined),
+        askOthers: byFile(runner.site.connection, undefined),
       });
       await passBlock(runner.site.connection, BigInt(receipt.block.number), project.reporter);
       await prepareReads(runner.site, callable, receipt);

@@ -2,16 +2,13 @@ import type { AbiParameter } from "viem";
 import { formatAbiParams } from "viem/utils";
 import type { InspectResult, Parameter } from "../api";
 import type { Project } from "../project";
+import { sealedGas } from "../sealed/gas";
 import { buildPair } from "./build";
 import type { ContractProgram } from "./choice";
-
-/** Of a transaction that has the gateway check a claim of a few words, and of each signature in it. */
-const GAS = { claim: 44_000, signature: 8_000 };
 
 export async function inspectCall(project: Project, program: ContractProgram): Promise<InspectResult> {
   const { seal } = program.settings;
   const { name, inputs, outputs } = (await buildPair(project, program)).function;
-  const signatures = seal === "attested" ? (project.config.operators?.threshold ?? 2) : 0;
   return {
     program: program.name,
     seal,
@@ -20,7 +17,7 @@ export async function inspectCall(project: Project, program: ContractProgram): P
     outputs: [],
     layers: [],
     constraints: 0,
-    verifyGas: GAS.claim + GAS.signature * signatures,
+    verifyGas: sealedGas(project, seal),
   };
 }
 

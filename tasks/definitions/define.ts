@@ -20,9 +20,10 @@ export interface ProgramArguments {
 }
 
 export const SAMPLE = "A sample input, which stands in for a range that is not stated";
-export const INPUT = "The input file. A Prover's arguments may also be given as JSON text";
+export const INPUT =
+  "The input file. A Prover's arguments, or a query's range, may also be given as JSON text";
 export const BLOCK =
-  "For a Prover: the settlement block's number, or latest (the default), safe or finalized";
+  "For a Prover or a query: the settlement block's number, or latest (the default), safe or finalized";
 
 const lemma = scope("lemma", "Prove work done off chain, and verify it in a contract");
 
@@ -51,7 +52,10 @@ export function withProgram(task: ConfigurableTaskDefinition, input?: string): C
     .addOptionalParam("tolerance", "The error allowed, as a share of the largest output (default: 0.01)")
     .addOptionalParam("maxConstraints", "Split a larger circuit into parts of this size (default: 2097152)")
     .addOptionalParam("wasm", "circom's witness program, for a .zkey")
-    .addOptionalParam("args", "For a Prover's constructor, in place of the config's: JSON, or its file");
+    .addOptionalParam(
+      "args",
+      "For a Prover's constructor or a query, in place of the config's: JSON, or its file",
+    );
 }
 
 export function programOptions(args: ProgramArguments): ProgramOptions & { input: string } {

@@ -20,8 +20,8 @@ interface Arguments extends ProgramArguments {
   iterations?: string;
 }
 
-function verifyOptions({ file, key, public: signals, opening }: Arguments): VerifyOptions {
-  if (signals === undefined) return { receipt: file, key, opening };
+function verifyOptions({ file, key, public: signals, opening, args }: Arguments): VerifyOptions {
+  if (signals === undefined) return { receipt: file, key, opening, args };
   if (opening !== undefined)
     throw new LemmaError("Another tool's proof has no opening.", "Leave out --opening.");
   if (key !== undefined) return { proof: file, key, public: signals };
@@ -97,9 +97,10 @@ define("verify", "Check a receipt, or a proof from snarkjs or gnark", verifyOpti
   .addPositionalParam("file", "A receipt, or with --key and --public another tool's proof")
   .addOptionalParam(
     "key",
-    "For a receipt, a key's folder. For another tool's proof, also its key's file or configured name",
+    "For a receipt, a key's folder, or a query's name or file. For another tool's proof, also its key's file or configured name",
   )
   .addOptionalParam("opening", "The file of an opening, to check against the receipt's commitments")
+  .addOptionalParam("args", "For a query, in place of the config's: JSON, or its file")
   .addOptionalParam("public", "The public signals of another tool's proof");
 
 withProgram(

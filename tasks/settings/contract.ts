@@ -26,6 +26,7 @@ const SETTINGS = [
   "verifier",
   "verifierFunction",
   "models",
+  "queries",
   "timeout",
   "networks",
 ];
@@ -47,6 +48,7 @@ export interface ContractSettings extends PairSettings {
   readonly verifier?: string;
   readonly verifierFunction?: string;
   readonly models: readonly string[];
+  readonly queries: readonly string[];
   readonly timeout: number;
   /** These three count only under the groth16 seal. */
   readonly curve: CurveName;
@@ -59,7 +61,11 @@ export function contractAt(key: string, value: unknown): ContractSettings {
   const given = objectAt(key, value, [...SETTINGS, ...PAIR_SETTINGS, ...CIRCUIT_SETTINGS]);
   const name = (setting: string, what: string): string | undefined =>
     optional(given[setting], (each) => textAt(`${key}.${setting}`, each, what));
-  const { seal = "attested", models = [], timeout = DEFAULT_TIMEOUT_SECONDS, networks = {} } = given;
+  const programs = (setting: string): string[] =>
+    listAt(`${key}.${setting}`, given[setting] ?? []).map((each) =>
+      textAt(`${key}.${setting}`, each, "the names of programs"),
+    );
+  const { seal = "attested", timeout = DEFAULT_TIMEOUT_SECONDS, networks = {} } = given;
   if (typeof timeout !== "number" || !(timeout > 0))
     throw invalid(`${key}.timeout`, "is not a time", "Give a number of seconds above zero.");
   const pair = (place: string, fields: Record<string, unknown>): PairSettings => {
@@ -77,9 +83,8 @@ export function contractAt(key: string, value: unknown): ContractSettings {
     seal: choiceAt(`${key}.seal`, seal, SEAL_NAMES),
     verifier: name("verifier", "the name of a Verifier contract"),
     verifierFunction: name("verifierFunction", "the name of one of the Verifier's functions"),
-    models: listAt(`${key}.models`, models).map((each) =>
-      textAt(`${key}.models`, each, "the names of programs"),
-    ),
+    models: programs("models"),
+    queries: programs("queries"),
     timeout,
     curve: curveAt(`${key}.curve`, given.curve ?? DEFAULT_CURVE),
     maxLoops: optional(given.maxLoops, (each) => countAt(`${key}.maxLoops`, each, MOST_LOOPS)),
@@ -94,17 +99,23 @@ export function contractAt(key: string, value: unknown): ContractSettings {
   };
 }
 
-export function checkModels(programs: ReadonlyMap<string, object>): void {
-  const known = [...programs].filter(([, each]) => "model" in each).map(([name]) => name);
-  for (const [name, settings] of programs) {
-    const stray = (settings as Partial<ContractSettings>).models?.find((model) => !known.includes(model));
-    if (stray === undefined) continue;
-    const remedy = known.length > 0 ? suggest(stray, known) : "Add it to lemma.programs.";
-    throw invalid(
-      `lemma.programs.${name}.models`,
-      `has ${quote(stray)}, which is not a configured model`,
-      remedy,
-    );
+/** That each model and query which a Prover uses is configured. */
+export function checkUses(programs: ReadonlyMap<string, object>): void {
+  for (const [kind, setting] of [
+    ["model", "models"],
+    ["query", "queries"],
+  ] as const) {
+    const known = [...programs].filter(([, each]) => kind in each).map(([name]) => name);
+    for (const [name, settings] of programs) {
+      const stray = (settings as Partial<ContractSettings>)[setting]?.find((each) => !known.includes(each));
+      if (stray === undefined) continue;
+      const remedy = known.length > 0 ? suggest(stray, known) : "Add it to lemma.programs.";
+      throw invalid(
+        `lemma.programs.${name}.${setting}`,
+        `has ${quote(stray)}, which is not a configured ${kind}`,
+        remedy,
+      );
+    }
   }
 }
 

@@ -6,16 +6,25 @@ import { fields, oneLine, shown, table } from "./format";
 export const BATCH = 16;
 
 export function describe(result: InspectResult): string[] {
-  const { program, id, seal, curve, constraints, keyBytes, verifyGas, batchGas } = result;
+  const { program, id, seal, curve, constraints, keyBytes, verifyGas, batchGas, query } = result;
   const batch =
     batchGas === undefined ? "" : `, or ${batchGas.toLocaleString("en-US")} each in a batch of ${BATCH}`;
   return [
-    ...(result.function ? callTables(result) : tensorTables(result)),
+    ...(query
+      ? table(
+          ["Column", "Type"],
+          query.columns.map(({ name, type }) => [name, type]),
+        )
+      : result.function
+        ? callTables(result)
+        : tensorTables(result)),
     "",
     ...fields({
       program,
       id,
       function: result.function?.name,
+      value: query?.value,
+      combinable: query && (query.combinable ? "yes" : "no"),
       seal,
       curve,
       weights:

@@ -53,7 +53,7 @@ async function compileFile(file: string, curve: CurveName): Promise<CompiledProg
   ) {
     throw new LemmaError(
       `${subject} exports no circuit.`,
-      "Write: export default defineCircuit({ inputs, build }).",
+      "Write: export default defineCircuit({ inputs, build }). The name of a query's file ends in .query.ts.",
     );
   }
   try {

@@ -11,6 +11,7 @@ import { CURVE_NAMES, scalarField } from "../../circuit/field";
 import { permuteValues, WIDEST } from "../../circuit/gadgets/poseidon";
 import { toBytes32 } from "../../receipt/names";
 import { LemmaError, quote } from "../../support/errors";
+import type { Plan } from "../query/plan";
 import type { Model } from "./models";
 
 /** The address in contracts/Host.sol. */
@@ -20,6 +21,7 @@ export const HOST_ABI = parseAbi([
   "function setBlock(uint256 blockNumber)",
   "function setChain(uint256 chainId, uint256 blockNumber)",
   "function runModel(string name, int256[] inputs) returns (int256[])",
+  "function runQuery(string name, uint256 fromBlock, uint256 toBlock) returns (bytes)",
   "function poseidon(uint256 order, uint256[] values) returns (uint256)",
   // Text comes as bytes where a decoder must not mend it.
   "function verifyEmail((bytes email, (string name, uint8 recordType, string data, uint64 ttl) dnsRecord, (uint64 validUntil, bytes signature, bytes pubKey) verificationData)) returns ((string from, string to, string subject, string body))",
@@ -36,7 +38,7 @@ export type Request = DecodeFunctionDataReturnType<typeof HOST_ABI>;
 
 export type DocumentRequest = Exclude<
   Request,
-  { functionName: "setBlock" | "setChain" | "runModel" | "poseidon" }
+  { functionName: "setBlock" | "setChain" | "runModel" | "runQuery" | "poseidon" }
 >;
 
 export type Answer = { readonly returned: Hex } | { readonly reverted: Hex };
@@ -44,6 +46,7 @@ export type Answer = { readonly returned: Hex } | { readonly reverted: Hex };
 /** What the program's config lets its Prover use. */
 export interface Services {
   readonly models: ReadonlyMap<string, Model>;
+  readonly queries?: ReadonlyMap<string, Plan>;
 }
 
 export function readRequest(data: Hex): Request {

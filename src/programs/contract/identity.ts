@@ -3,12 +3,13 @@ import type { SealName } from "../../receipt/receipt";
 import type { Services } from "./host";
 
 /**
- * The CREATE2 salt of a Prover. The gateway binds a Prover's function for ever, so another seal or another model
+ * The CREATE2 salt of a Prover. The gateway binds a Prover's function for ever, so another seal, model or query
  * must give the same code another address.
  */
-export function termsOf(seal: SealName, { models }: Services): Hex {
+export function termsOf(seal: SealName, { models, queries }: Services): Hex {
   const fingerprints = [...models.keys()].sort().map((name) => [name, models.get(name)!.fingerprint]);
-  return hashOf(["lemma-terms-1", seal, fingerprints]);
+  const hashes = [...(queries?.keys() ?? [])].sort().map((name) => [name, queries!.get(name)!.hash]);
+  return hashOf(["lemma-terms-1", seal, fingerprints, ...hashes]);
 }
 
 /** With the chain's own data, it fixes what a call returns. */

@@ -14,6 +14,9 @@ export const PRECOMPILE_GAS_LIMIT = 2n ** 24n;
 /** Destinations of `setBlock` and `setChain` in one run. */
 export const MAX_BLOCKS = 1024;
 
+/** Calls of `runQuery` in one run. */
+export const MAX_QUERIES = 64;
+
 export const DEFAULT_TIMEOUT_SECONDS = 60;
 
 export function checkCalldata(data: `0x${string}`): void {

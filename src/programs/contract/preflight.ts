@@ -74,9 +74,9 @@ class Preflight {
       return "guess";
     });
     const timeoutSeconds = Math.min(GUESSING_SECONDS, this.environment.timeoutSeconds);
-    await runProver(this.call, this.settlement, reader, { ...this.environment, timeoutSeconds }).catch(
-      ignore,
-    );
+    // A guessed zero could start a query at the first block.
+    const environment = { ...this.environment, timeoutSeconds, runQuery: undefined };
+    await runProver(this.call, this.settlement, reader, environment).catch(ignore);
     await Promise.all(
       [...wanted.values()].map((each) =>
         supplyProof(this.chains, this.#evidence, each, [...each.slots]).catch(ignore),

@@ -1,6 +1,6 @@
 // What an operator needs to check a run. It holds the arguments, so it is as secret as they are.
 
-import { parseDocument, readJson } from "../../receipt/json-file";
+import { parseDocument } from "../../receipt/json-file";
 import {
   addressSchema,
   bytes32Schema,
@@ -10,13 +10,12 @@ import {
   programNameSchema,
 } from "../../receipt/names";
 import { blockSchema } from "../../receipt/receipt";
-import { writeSecret } from "../../receipt/secret-file";
-import { quote } from "../../support/errors";
 import * as z from "../../support/schema";
 import type { Task } from "./bundle";
+import type { RequestDocument } from "./run/signing";
 
 const VERSION = 1;
-const MAX_SIGNATURES = 64;
+export const MAX_SIGNATURES = 64;
 
 export interface AttestationRequest extends Task {
   readonly program: string;
@@ -51,10 +50,6 @@ const schema = z.strictObject({
   signatures: list.max(MAX_SIGNATURES),
 });
 
-export async function loadRequest(file: string): Promise<AttestationRequest> {
-  return readRequest(await readJson(file, "request", { secret: true }), `The request ${quote(file)}`);
-}
-
 export function readRequest(json: unknown, subject: string): AttestationRequest {
   return parseDocument(json, subject, {
     version: VERSION,
@@ -63,14 +58,10 @@ export function readRequest(json: unknown, subject: string): AttestationRequest 
   });
 }
 
-export function saveRequest(file: string, request: AttestationRequest): Promise<void> {
-  return writeSecret(file, `${JSON.stringify(requestDocument(request))}\n`, { replace: true });
-}
-
-export function requestDocument(request: AttestationRequest): object {
+export function requestDocument(request: AttestationRequest): RequestDocument {
   const anchor = { ...request.anchor, number: Number(request.anchor.number) };
   const text = JSON.stringify({ version: VERSION, ...request, anchor }, (_, value: unknown) =>
     typeof value === "bigint" ? String(value) : value,
   );
-  return JSON.parse(text) as object;
+  return JSON.parse(text) as RequestDocument;
 }

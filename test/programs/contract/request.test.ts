@@ -1,10 +1,19 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect } from "chai";
-import { type AttestationRequest, loadRequest, saveRequest } from "../../../src/programs/contract/request";
+import {
+  type AttestationRequest,
+  readRequest,
+  requestDocument,
+} from "../../../src/programs/contract/request";
+import { readRequestFile, writeRequest } from "../../../tasks/sealed/by-file";
 import { failureOf, word } from "../../chain/data/harness";
 import { scratchFolders } from "../../receipt/harness";
 import { history, Party, playing, resultsIn, step } from "./harness";
+
+const saveRequest = (file: string, request: AttestationRequest) =>
+  writeRequest(file, requestDocument(request));
+const loadRequest = async (file: string) => readRequest(await readRequestFile(file), "The request");
 
 describe("a request file", () => {
   const scratch = scratchFolders();

@@ -7,7 +7,7 @@ import {
   createAddressFromBigInt,
   createAddressFromString,
 } from "@ethereumjs/util";
-import { bytesToHex, type Hex, hexToBytes } from "viem";
+import { bytesToHex, encodeAbiParameters, type Hex, hexToBytes } from "viem";
 import type { Block } from "../../../chain/data/evidence";
 import type { ChainReader } from "../../../chain/data/reader";
 import type { Rules } from "../../../chain/data/rules";
@@ -15,7 +15,7 @@ import type { Trust } from "../../../notary/keys";
 import { LemmaError } from "../../../support/errors";
 import type { Documents } from "../documents";
 import { type Answer, HOST, readRequest, type Request, type Services, serve } from "../host";
-import { checkCalldata, GAS_LIMIT, MAX_BLOCKS, SENDER } from "../limits";
+import { checkCalldata, GAS_LIMIT, MAX_BLOCKS, MAX_QUERIES, SENDER } from "../limits";
 import { BlockEvm } from "./block-evm";
 import { BlockState, Overlay } from "./overlay";
 
@@ -32,12 +32,16 @@ export interface ProverCall {
   readonly data: Hex;
 }
 
+export type QueryCall = readonly [name: string, from: bigint, to: bigint];
+
 export interface Environment {
   readonly services: Services;
   /** Without it, no notary is trusted. */
   readonly trust?: Trust;
   readonly timeoutSeconds: number;
   rulesAt(block: Block): Rules;
+  /** Gives the value. Without it, a call of a query ends the run. */
+  readonly runQuery?: (args: QueryCall, settlement: Block) => Promise<Hex>;
 }
 
 export type Outcome = ({ readonly returned: Hex } | { readonly reverted: Hex }) & {
@@ -69,6 +73,7 @@ class Machine {
   readonly #prover: Address;
   readonly #start: number;
   #documents?: Documents;
+  #queries = 0;
 
   constructor(
     readonly call: ProverCall,
@@ -186,10 +191,26 @@ class Machine {
       case "runModel":
       case "poseidon":
         return { returned: await serve(request, services) };
+      case "runQuery":
+        return { returned: encodeAbiParameters([{ type: "bytes" }], [await this.#query(request.args)]) };
       default:
         this.#documents ??= new (await import("../documents")).Documents(trust);
         return this.#documents.serve(request);
     }
+  }
+
+  async #query(args: QueryCall): Promise<Hex> {
+    const { runQuery } = this.environment;
+    if (runQuery === undefined) throw new LemmaError("A query cannot be run here.", "Call it from a Prover.");
+    if (++this.#queries > MAX_QUERIES)
+      throw new LemmaError(
+        `The Prover runs more than ${MAX_QUERIES} queries.`,
+        "Run fewer, or group one by a key.",
+      );
+    const start = performance.now();
+    const value = await runQuery(args, this.#home.block);
+    this.reader.waitedMs += performance.now() - start;
+    return value;
   }
 
   async #travel(chainId: bigint, number: bigint): Promise<BlockEvm> {

@@ -42,10 +42,19 @@ export class Runner {
     limits: Pick<Environment, "services" | "timeoutSeconds">,
   ) {
     this.services = limits.services;
+    // The run that counts asks what the preflight did.
+    const values = new Map<string, Hex>();
     this.#environment = {
       ...limits,
       rulesAt: (block) => site.chains.rulesAt(block),
       trust: trustOf(site.connection, prover.gateway),
+      runQuery: async (args, settlement) => {
+        const { valueFor } = await import("../../query/in-prover");
+        const key = `${settlement.header.hash} ${args.join(" ")}`;
+        if (!values.has(key))
+          values.set(key, await valueFor(this.services.queries, args, settlement, site.chains));
+        return values.get(key)!;
+      },
     };
   }
 

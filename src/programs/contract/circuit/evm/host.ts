@@ -20,6 +20,7 @@ const NAMES = new Map(HOST_ABI.map((each) => [BigInt(toFunctionSelector(each)), 
 const DOCUMENTS: Record<string, string | undefined> = {
   verifyEmail: "an email proof",
   verifyWeb: "a web proof",
+  runQuery: "a query's value",
 };
 
 export function askHost(path: Path, request: Bytes, { services, curve }: HostSettings): Bytes {

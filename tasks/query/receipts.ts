@@ -1,0 +1,67 @@
+// The tasks `verify` and `submit`, for a query's receipt.
+
+import type { Connection } from "../../src/chain/connection";
+import { findGateway } from "../../src/chain/gateway";
+import { savingOf } from "../../src/programs/query/prove";
+import { answerIn, asClaimed } from "../../src/programs/query/receipt";
+import { InvalidReceiptError } from "../../src/receipt/outputs";
+import type { Receipt } from "../../src/receipt/receipt";
+import { LemmaError, quote } from "../../src/support/errors";
+import type { VerifyResult } from "../api";
+import type { Parcel } from "../parcel";
+import type { Project } from "../project";
+import { checkKeylessSeal, recordsFor } from "../sealed/verify";
+import { queryNamed } from "./choice";
+import { loadQuery } from "./load";
+
+/** Against the project's own query, or the one that `key` names. */
+export async function verifyQuery(
+  project: Project,
+  given: Receipt,
+  { key, args, opening }: { key?: string; args?: string | object; opening?: string },
+): Promise<VerifyResult> {
+  const options = { program: key ?? given.program, args, opening };
+  const named = queryNamed(project, options);
+  if (named === undefined)
+    throw new LemmaError(
+      `The receipt is a query's, and this project has no query ${quote(options.program)}.`,
+      "Give the query's name or its file as --key.",
+    );
+  const query = await loadQuery(named, options);
+  try {
+    const receipt = asClaimed(given);
+    const { program, id, outputs, context, block } = receipt;
+    answerIn(query, receipt);
+    const forgeable = await checkKeylessSeal(
+      project,
+      receipt,
+      (await recordsFor(project, block.chainId)).records,
+    );
+    return { valid: true, seal: query.seal, program, id, outputs, context, block, forgeable };
+  } catch (error) {
+    if (!(error instanceof InvalidReceiptError)) throw error;
+    return { valid: false, seal: given.seal.type, reason: error.reason };
+  }
+}
+
+/** Throws an InvalidReceiptError unless the transaction would succeed. */
+export async function parcelOfQuery(
+  { reporter }: Project,
+  connection: Connection,
+  receipt: Receipt,
+  position: number,
+): Promise<Parcel> {
+  const gateway = (await findGateway(connection))?.address;
+  if (gateway === undefined)
+    throw new LemmaError(
+      `The receipt's query is not deployed on ${quote(connection.network.name)}.`,
+      "Give the --network that it was proved on. The in-process network starts anew with each command.",
+    );
+  const { claimId, ...call } = await savingOf({ connection, reporter }, gateway, receipt);
+  const { program, id, seal } = receipt;
+  return {
+    ...call,
+    claimIds: [claimId],
+    summary: { program, id, seal: seal.type, verifier: gateway, gateway, receipts: [position] },
+  };
+}
