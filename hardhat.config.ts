@@ -26,6 +26,7 @@ const config: HardhatUserConfig = {
       teleport: { contract: "TotalBalance", verifier: "Holdings" },
       email: { contract: "EmailDomain", verifier: "DomainToken" },
       web: { contract: "AccountName", verifier: "NameToken" },
+      volume: { query: "examples/volume/volume.query.ts" },
     },
   },
   mocha: { timeout: 120_000 },
