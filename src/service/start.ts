@@ -127,7 +127,8 @@ async function listen(
     underWay.add(answered);
   });
   server.maxConnections = MAX_CONNECTIONS;
-  await once(server.listen(port, host), "listening").catch((cause: unknown) => {
+  // A connection that finds the backlog full waits seconds for its next try.
+  await once(server.listen(port, host, MAX_CONNECTIONS), "listening").catch((cause: unknown) => {
     throw new LemmaError(
       `Cannot listen on port ${port}: ${messageOf(cause)}.`,
       "Stop what is using it, or give another --port.",

@@ -24,11 +24,15 @@ import {
 const [JOB, WORK] = [".json", ".work"];
 const RETRY_MS = 1000;
 const PRUNE_MS = 3_600_000;
+const RECENT_CHARACTERS = 2 ** 20;
 
 export class FileJobs implements Jobs {
   /** An ended job is read from its file, so that memory holds little for it. */
   readonly #unfinished = new Map<Hex, StoredJob>();
   readonly #endedAt = new Map<Hex, number>();
+  /** The records of the ended jobs that were last read, since those are the ones that are polled. */
+  readonly #recent = new Map<Hex, string>();
+  #recentCharacters = 0;
   /** By owner, oldest first. */
   readonly #proofs = new Map<string, Hex[]>();
   readonly #spent = new Map<string, number>();
@@ -77,8 +81,8 @@ export class FileJobs implements Jobs {
 
   async get(hash: Hex): Promise<StoredJob | undefined> {
     if (!this.#endedAt.has(hash)) return this.#unfinished.get(hash);
-    const text = await this.#read(hash, JOB);
-    return text === undefined ? undefined : (JSON.parse(text) as StoredJob);
+    // In turn, or a slow read could be remembered over a later change.
+    return jobIn(this.#recent.get(hash) ?? (await this.#inTurn(hash, () => this.#recall(hash))));
   }
 
   workOf(hash: Hex): Promise<string | undefined> {
@@ -87,7 +91,7 @@ export class FileJobs implements Jobs {
 
   update(hash: Hex, change: Parameters<Jobs["update"]>[1]): Promise<StoredJob | undefined> {
     return this.#inTurn(hash, async () => {
-      const before = await this.get(hash);
+      const before = this.#endedAt.has(hash) ? jobIn(await this.#recall(hash)) : this.#unfinished.get(hash);
       const job = before && change(before);
       if (job === undefined) return undefined;
       await this.#write(job);
@@ -196,6 +200,7 @@ export class FileJobs implements Jobs {
     for (const [hash, endedAt] of this.#endedAt) {
       if (endedAt > now - KEPT_MS) continue;
       this.#endedAt.delete(hash);
+      this.#forget(hash);
       await fs.rm(this.#file(hash, JOB), { force: true });
     }
     for (const [owner, hashes] of this.#proofs)
@@ -214,10 +219,28 @@ export class FileJobs implements Jobs {
 
   async #write(job: StoredJob): Promise<void> {
     await writeSecret(this.#file(job.hash, JOB), JSON.stringify(job), { replace: true });
+    this.#forget(job.hash);
     // A rename outlasts a power cut only once its folder is flushed, which Windows does not allow.
     const folder = await fs.open(this.folder).catch(() => undefined);
     await folder?.sync().catch(() => {});
     await folder?.close();
+  }
+
+  async #recall(hash: Hex): Promise<string | undefined> {
+    const text = this.#recent.get(hash) ?? (await this.#read(hash, JOB));
+    if (text === undefined || this.#recent.has(hash)) return text;
+    this.#recent.set(hash, text);
+    this.#recentCharacters += text.length;
+    for (const oldest of this.#recent.keys()) {
+      if (this.#recentCharacters <= RECENT_CHARACTERS) break;
+      this.#forget(oldest);
+    }
+    return text;
+  }
+
+  #forget(hash: Hex): void {
+    this.#recentCharacters -= this.#recent.get(hash)?.length ?? 0;
+    this.#recent.delete(hash);
   }
 
   #read(hash: Hex, ending: string): Promise<string | undefined> {
@@ -230,4 +253,8 @@ export class FileJobs implements Jobs {
   #file(hash: Hex, ending: string): string {
     return path.join(this.folder, hash + ending);
   }
+}
+
+function jobIn(text: string | undefined): StoredJob | undefined {
+  return text === undefined ? undefined : (JSON.parse(text) as StoredJob);
 }
