@@ -13,6 +13,9 @@ import { servicesOf } from "./contract/services";
 import { resolveFiles } from "./file-target";
 import { keyForRun } from "./keys";
 import type { Project } from "./project";
+import { queryNamed, type QueryProgram } from "./query/choice";
+import { deployedQuery } from "./query/deploy";
+import { loadQuery } from "./query/load";
 import { chosenNetworks } from "./rollout";
 import { routeFor } from "./route";
 import { hostOf } from "./service/host";
@@ -31,20 +34,17 @@ export async function perform(project: Project, options: ServeOptions): Promise<
   const programs = await readyOf(names, options, reporter, async (name) => {
     if (!names.includes(name))
       throw new LemmaError(`The config has no program ${quote(name)}.`, suggest(name, names));
-    const program = configuredContract(project, name);
-    if (program === undefined) return [await circuitOf(project, name, networks[0])];
+    const [prover, query] = [configuredContract(project, name), queryNamed(project, { program: name })];
+    if (!prover && !query) return [await circuitOf(project, name, networks[0])];
     if (settings.redis !== undefined && networks.some(isInProcess))
       throw new LemmaError(
-        "Workers cannot reach a Prover on the in-process network.",
+        "Workers cannot reach a Prover or a query on the in-process network.",
         "Give --network, or leave out `redis`.",
       );
+    const on = (connection: Connection): Promise<Served> =>
+      prover ? proverOn(project, connection, prover) : queryOn(project, connection, query!);
     const found = [];
-    for (const chainId of chainIds)
-      found.push(
-        await withConnection(host.networks.get(chainId)!.network, (connection) =>
-          proverOn(project, connection, program),
-        ),
-      );
+    for (const chainId of chainIds) found.push(await withConnection(host.networks.get(chainId)!.network, on));
     return found;
   });
   return launch(host, new Catalog(programs, chainIds), settings, config.notary, options);
@@ -73,11 +73,19 @@ async function proverOn(
     chainId: connection.chainId,
     verifier: await verifierOf(connection, records, prover),
     models: Array.from(services.models.values(), ({ key }) => key),
+    queries: services.queries ?? new Map(),
     ownKey:
       prover.seal === "groth16"
         ? await new KeyStore(project.config.keys).open(prover.program, prover.id)
         : undefined,
     timeoutSeconds: program.settings.timeout,
+  };
+}
+
+async function queryOn(project: Project, connection: Connection, program: QueryProgram): Promise<Served> {
+  return {
+    query: await deployedQuery(project, connection, await loadQuery(program)),
+    chainId: connection.chainId,
   };
 }
 

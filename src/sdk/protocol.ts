@@ -5,12 +5,13 @@ import type { Receipt, SealName } from "../receipt/receipt";
 
 export interface ProgramInfo {
   name: string;
-  /** Its version: the key's id, or the Prover's. */
+  /** Its version: the key's id, the Prover's, or the query's hash. */
   id: Hex;
   kind: string;
   seal: SealName;
-  /** A Prover's. */
+  /** A Prover's or a query's. */
   chainId?: number;
+  /** A Prover's. */
   address?: Hex;
   /** A tensor has a shape, and a Prover's argument has none. */
   inputs: { name: string; type: string; shape?: readonly number[] }[];

@@ -1,19 +1,27 @@
 // The programs that a server proves. A request can only choose among them: it never names a file or other code.
 
 import type { Bound, VerifierCall } from "../programs/contract/run/bound";
+import type { Plan } from "../programs/query/plan";
+import type { BoundQuery } from "../programs/query/prove";
 import type { Key } from "../receipt/key";
 import type { Hex } from "../receipt/names";
 import type { ProgramInfo } from "../sdk/protocol";
 import { quote } from "../support/errors";
 import { Refusal } from "./refusal";
 
-export type Served = { readonly key: Key } | ServedProver;
+export type Served = { readonly key: Key } | ServedProver | ServedQuery;
+
+export interface ServedQuery {
+  readonly query: BoundQuery;
+  readonly chainId: number;
+}
 
 export interface ServedProver {
   readonly prover: Bound;
   readonly chainId: number;
   readonly verifier?: VerifierCall;
   readonly models: readonly Key[];
+  readonly queries: ReadonlyMap<string, Plan>;
   /** Under groth16. */
   readonly ownKey?: Key;
   readonly timeoutSeconds: number;
@@ -69,6 +77,16 @@ export class Catalog {
     );
   }
 
+  attestedQuery(hash: Hex, chainId: number): ServedQuery {
+    const found = this.programs
+      .filter((each) => "query" in each)
+      .find(
+        (each) => each.chainId === chainId && each.query.plan.hash === hash && each.query.seal === "attested",
+      );
+    if (found !== undefined) return found;
+    throw new Refusal("params", `This service has no attested query ${hash} on chain ${chainId}.`, SEE_LIST);
+  }
+
   chain(chainId: number | undefined = this.chainIds[0]): number {
     if (this.chainIds.includes(chainId)) return chainId;
     throw new Refusal(
@@ -79,9 +97,10 @@ export class Catalog {
   }
 
   keys(): Key[] {
-    return this.programs.flatMap((each) =>
-      "key" in each ? each.key : [...each.models, ...(each.ownKey ? [each.ownKey] : [])],
-    );
+    return this.programs.flatMap((each) => {
+      if ("prover" in each) return [...each.models, ...(each.ownKey ? [each.ownKey] : [])];
+      return "key" in each ? each.key : [];
+    });
   }
 }
 
@@ -90,6 +109,11 @@ export function infoOf(served: Served): ProgramInfo {
     const { program, id, kind, signature } = served.key;
     const inputs = signature.inputs.map(({ name, type, shape }) => ({ name, type, shape }));
     return { name: program, id, kind, seal: "groth16", inputs };
+  }
+  if ("query" in served) {
+    const { program, plan, seal } = served.query;
+    const inputs = ["from", "to"].map((name) => ({ name, type: "uint256" }));
+    return { name: program, id: plan.hash, kind: "query", seal, chainId: served.chainId, inputs };
   }
   const { prover, chainId } = served;
   const inputs = prover.function.inputs.map(({ name = "", type }) => ({ name, type }));

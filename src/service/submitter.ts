@@ -8,6 +8,7 @@ import { transact } from "../chain/transactions";
 import { planBatches } from "../chain/verifier-contract";
 import { verifierName } from "../groth16/solidity/names";
 import { type Delivery, deliveryOf } from "../programs/contract/run/delivery";
+import { savingOf } from "../programs/query/prove";
 import { claimOf } from "../receipt/check";
 import type { Key } from "../receipt/key";
 import { keysIn } from "../receipt/keys";
@@ -17,7 +18,7 @@ import { asSealed } from "../receipt/sealed";
 import type { Submission } from "../sdk/protocol";
 import { LemmaError, quote } from "../support/errors";
 import { silentReporter as reporter } from "../support/reporter";
-import { type Catalog, infoOf, type Served, type ServedProver } from "./catalog";
+import { type Catalog, infoOf, type Served } from "./catalog";
 import { chainsOn, connectTo, type Host } from "./host";
 import type { Jobs, StoredJob } from "./jobs/jobs";
 import { Refusal } from "./refusal";
@@ -46,9 +47,7 @@ export class Submitter {
       const earlier = (await this.jobs.get(job.hash))?.submission;
       if (earlier && !(await isForgotten(connection, earlier))) return earlier;
       const { chainId } = connection;
-      const delivery = await ("key" in served
-        ? toVerifier(connection, served.key, receipt)
-        : this.#ofProver(connection, served, receipt));
+      const delivery = await this.#deliveryOf(connection, served, receipt);
       const prepared = await delivery.prepare?.();
       const { to, data } = delivery;
       const { transactionHash: txHash, gasUsed } = await transact(
@@ -71,12 +70,14 @@ export class Submitter {
     // Any other receipt is ready as it is, even on a chain where this service does not pay.
     if (job.receipt !== undefined && (job.receipt.call === undefined || job.seal !== "groth16")) return;
     return this.#inTurn(job, async (connection, served, receipt) => {
-      if ("key" in served) return;
-      await (await this.#ofProver(connection, { ...served, verifier: undefined }, receipt)).prepare?.();
+      const toGateway = { ...served, verifier: undefined };
+      await (await this.#deliveryOf(connection, toGateway, receipt)).prepare?.();
     });
   }
 
-  #ofProver(connection: Connection, served: ServedProver, receipt: Receipt): Promise<Delivery> {
+  #deliveryOf(connection: Connection, served: Served, receipt: Receipt): Promise<Delivery> {
+    if ("key" in served) return toVerifier(connection, served.key, receipt);
+    if ("query" in served) return savingOf({ connection, reporter }, served.query.gateway, receipt);
     const site = {
       connection,
       chains: chainsOn(this.host),

@@ -12,6 +12,7 @@ import { LemmaError, quote } from "../../src/support/errors";
 import type { NotaryUserConfig } from "../api";
 import { chainsAt, type ChainsConfig } from "../settings/chains";
 import { notaryAt } from "../settings/notary";
+import { queryAt, type QuerySettings } from "../settings/query";
 import { serviceAt } from "../settings/service";
 import {
   countAt,
@@ -39,9 +40,11 @@ export interface StandaloneConfig {
 export interface Choice {
   /** Of a model's or a circuit's key. */
   readonly id?: Hex;
-  /** This and the next are a Prover's. */
+  /** This and the next two are a Prover's. */
   readonly models: readonly string[];
+  readonly queries: readonly string[];
   readonly timeout: number;
+  readonly query?: QuerySettings;
 }
 
 export async function loadConfig(file: string): Promise<StandaloneConfig> {
@@ -100,7 +103,7 @@ function configAt(json: unknown, root: string): StandaloneConfig {
     programs: new Map(
       programs.map(([name, each]) => [
         nameAt("lemma.programs", name),
-        choiceAt(`lemma.programs.${name}`, each),
+        choiceAt(`lemma.programs.${name}`, each, root),
       ]),
     ),
     service: serviceAt(lemma.service, root),
@@ -108,17 +111,21 @@ function configAt(json: unknown, root: string): StandaloneConfig {
   };
 }
 
-function choiceAt(key: string, value: unknown): Choice {
+function choiceAt(key: string, value: unknown, root: string): Choice {
+  if (isObject(value) && "query" in value)
+    return { ...choiceAt(key, {}, root), query: queryAt(key, value, root) };
   const {
     id,
     models = [],
+    queries = [],
     timeout = DEFAULT_TIMEOUT_SECONDS,
-  } = objectAt(key, value, ["id", "models", "timeout"]);
+  } = objectAt(key, value, ["id", "models", "queries", "timeout", "query"]);
   const checked = bytes32Schema.optional().safeParse(id);
   if (!checked.success) throw invalid(`${key}.id`, "is not a key's id", "Give the name of the key's folder.");
   return {
     id: checked.data,
     models: listAt(`${key}.models`, models).map((each) => nameAt(`${key}.models`, each)),
+    queries: listAt(`${key}.queries`, queries).map((each) => nameAt(`${key}.queries`, each)),
     timeout: countAt(`${key}.timeout`, timeout, DAY),
   };
 }

@@ -1,6 +1,7 @@
 // Programs from a folder of keys and the deployment records, with no source at hand.
 
 import { type Connection, withConnection } from "../../src/chain/connection";
+import { findGateway } from "../../src/chain/gateway";
 import { allOf, currentOf, openRecords } from "../../src/chain/records";
 import { programIdOf, termsOf } from "../../src/programs/contract/identity";
 import { modelOf } from "../../src/programs/contract/models";
@@ -11,15 +12,20 @@ import {
   callableOf,
   verifierOf,
 } from "../../src/programs/contract/run/bound";
+import type { Plan } from "../../src/programs/query/plan";
+import { boundQuery } from "../../src/programs/query/prove";
+import type { NamedQuery } from "../../src/programs/query/receipt";
 import { importedZkey } from "../../src/receipt/imported-run";
 import type { Key } from "../../src/receipt/key";
 import { KeyStore } from "../../src/receipt/key-store";
 import type { Served, ServedProver } from "../../src/service/catalog";
 import { LemmaError, quote } from "../../src/support/errors";
+import { loadQuery } from "../query/load";
 import type { StandaloneConfig } from "./config";
 
-/** A Prover on each network that records it, or else a key. */
+/** A query or a Prover on each network that has it, or else a key. */
 export async function servedAs(config: StandaloneConfig, name: string): Promise<Served[]> {
+  if (config.programs.get(name)!.query !== undefined) return queryServedAs(config, name);
   const found: Served[] = [];
   for (const { network } of config.host.networks.values()) {
     await withConnection(network, async (connection) => {
@@ -38,6 +44,34 @@ export async function servedAs(config: StandaloneConfig, name: string): Promise<
     );
   if (key.setup === "imported") await importedZkey(key, "prove");
   return [{ key }];
+}
+
+async function queryServedAs(config: StandaloneConfig, name: string): Promise<Served[]> {
+  const named = await queryOf(config, name);
+  const found: Served[] = [];
+  for (const [chainId, { network }] of config.host.networks) {
+    const query = await withConnection(network, async (connection) => {
+      const gateway = (await findGateway(connection))?.address;
+      return gateway && boundQuery(connection, gateway, named);
+    });
+    if (query !== undefined) found.push({ query, chainId });
+  }
+  // One that only a Prover calls need not be deployed.
+  if (found.length > 0 || [...config.programs.values()].some(({ queries }) => queries.includes(name)))
+    return found;
+  throw new LemmaError(
+    `No network's recorded gateway has the query ${name}, with the hash ${named.plan.hash}.`,
+    "Deploy it, and copy the project's deployments folder.",
+  );
+}
+
+async function queryOf({ programs }: StandaloneConfig, name: string): Promise<NamedQuery> {
+  const settings = programs.get(name)?.query;
+  if (settings !== undefined) return loadQuery({ name, settings });
+  throw new LemmaError(
+    `The config has no query ${name}.`,
+    `Set lemma.programs.${name}.query to the file that \`lemma export\` writes.`,
+  );
 }
 
 /** With no source, nothing else says which of several keys is the current one. */
@@ -75,13 +109,23 @@ async function proverOn(
   const models = await Promise.all(
     (ownKey ? Object.keys(ownKey.call!.models) : choice.models).map((name) => keyOf(config, name)),
   );
-  // A signature under this id vouches for a run of just those models.
-  const services = { models: new Map(models.map((key) => [key.program, modelOf(key)])) };
+  const queries = new Map<string, Plan>();
+  for (const name of choice.queries) queries.set(name, (await queryOf(config, name)).plan);
+  // A signature under this id vouches for a run of just those models and queries.
+  const services = { models: new Map(models.map((key) => [key.program, modelOf(key)])), queries };
   if (ownKey === undefined && programIdOf(termsOf(seal, services), call) !== id)
     throw new LemmaError(
-      `${program} was deployed with other models.`,
-      `Set lemma.programs.${program}.models as in the project, and copy their keys.`,
+      `${program} was deployed with other models or queries.`,
+      `Set lemma.programs.${program}.models and .queries as in the project, and copy the models' keys.`,
     );
   const verifier = await verifierOf(connection, await allOf(await openRecords(connection)), prover);
-  return { prover, chainId: connection.chainId, verifier, models, ownKey, timeoutSeconds: choice.timeout };
+  return {
+    prover,
+    chainId: connection.chainId,
+    verifier,
+    models,
+    queries,
+    ownKey,
+    timeoutSeconds: choice.timeout,
+  };
 }

@@ -1,6 +1,7 @@
 // The programs of the project that the service's tests share.
 
 import { execFileSync } from "node:child_process";
+import { events } from "../../src/programs/query/library";
 import { makePtau } from "../groth16/helpers/ptau";
 import { snarkjs, stopSnarkjs } from "../groth16/helpers/snarkjs";
 import { buildModel, node, randomTensor } from "../helpers/onnx";
@@ -30,6 +31,17 @@ contract Reader is Prover {
     function above(uint64 secret) public view returns (Proof memory, uint64 total) {
         require(secret > 1000, "too small");
         return (proof(), stored);
+    }
+}
+
+contract Bell {
+    event Rung(uint256 loudness);
+    function ring(uint256 loudness) external { emit Rung(loudness); }
+}
+
+contract Listener is Prover {
+    function heard(uint256 from, uint256 to) public view returns (Proof memory, uint256 twice) {
+        return (proof(), 2 * abi.decode(runQuery("rings", from, to), (uint256)));
     }
 }
 
@@ -82,11 +94,15 @@ export const PROGRAMS = {
   score: { contract: "Scorer", models: ["tiny"] },
   tell: { contract: "Teller", seal: "dev" },
   above: { contract: "Reader", verifier: "Tally", seal: "groth16" },
+  rings: { query: "rings.query.json" },
+  heard: { contract: "Listener", queries: ["rings"] },
 };
 
 export async function writeSources(project: Project): Promise<void> {
   project.write("contracts/Pair.sol", SOURCES["contracts/Pair.sol"]);
   project.write("contracts/Others.sol", OTHERS);
+  const rings = events({ address: "any", event: "event Rung(uint256 loudness)" }).sum("600 / loudness");
+  project.write("rings.query.json", JSON.stringify(rings));
   project.write("gate.js", GATE);
   project.write("net.onnx", NET);
   project.write("product.circom", CIRCOM);

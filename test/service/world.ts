@@ -186,7 +186,7 @@ async function build() {
 
   const deployments: [Name, string[]][] = [
     ["devnet1", Object.keys(PROGRAMS)],
-    ["guarded", ["scale", "score"]],
+    ["guarded", ["scale", "score", "rings", "heard"]],
     ["twin", ["scale"]],
     ["sepolia", ["tiny"]],
   ];

@@ -7,14 +7,15 @@ import { loadInput } from "../../inputs/load";
 import { checkCalldata } from "../../programs/contract/limits";
 import type { Bound } from "../../programs/contract/run/bound";
 import { calldataOf } from "../../programs/contract/run/runner";
+import { readInput } from "../../programs/query/input";
 import type { Key } from "../../receipt/key";
 import type { Hex } from "../../receipt/names";
 import { readOpening, saltsOf } from "../../receipt/opening";
 import type { Job } from "../../sdk/protocol";
 import { LemmaError } from "../../support/errors";
 import { silentReporter } from "../../support/reporter";
-import { infoOf, type Served, type ServedProver } from "../catalog";
-import type { ProverRef, Work } from "../work/work";
+import { infoOf, type Served, type ServedProver, type ServedQuery } from "../catalog";
+import type { ProverRef, QueryRef, Work } from "../work/work";
 import type { Desk } from "./method";
 
 export interface Order {
@@ -32,15 +33,20 @@ export function labelOf(served: Served): Pick<Job, "program" | "id" | "seal"> {
 
 export function refOf(
   desk: Desk,
-  { prover, chainId, timeoutSeconds, models, ownKey }: ServedProver,
+  { prover, chainId, timeoutSeconds, models, queries, ownKey }: ServedProver,
 ): ProverRef {
   return {
     prover,
     chainId,
     timeoutSeconds,
     models: models.map((key) => desk.refTo(key)),
+    queries: Array.from(queries, ([name, { data }]) => [name, data]),
     ownKey: ownKey && desk.refTo(ownKey),
   };
+}
+
+export function queryRefOf({ query: { program, seal, gateway, plan }, chainId }: ServedQuery): QueryRef {
+  return { query: { program, seal, gateway, data: plan.data }, chainId };
 }
 
 export function callWork(
@@ -72,6 +78,8 @@ export async function workFor(desk: Desk, served: Served, order: Order): Promise
   if (opening !== undefined)
     throw new LemmaError("This program has no commitments to open.", "Leave out `opening`.");
   if ("prover" in served) return callWork(desk, served, calldataOf(served.prover, input), order);
+  if ("query" in served)
+    return { type: "query", input: await readInput(input), context, ...queryRefOf(served) };
   if (BigInt(context) === 0n) return { type: "imported", key: desk.refTo(served.key), input, secret };
   throw new LemmaError(
     "Another tool made this circuit, so a proof would not bind a context.",

@@ -2,6 +2,7 @@
 
 import { checkCalldata } from "../../programs/contract/limits";
 import { readRequest } from "../../programs/contract/request";
+import { isQueryRequest, readQueryRequest } from "../../programs/query/request";
 import { parseContext } from "../../receipt/context";
 import { bytes32Schema } from "../../receipt/names";
 import type { Job, JobList } from "../../sdk/protocol";
@@ -10,7 +11,7 @@ import { infoOf } from "../catalog";
 import type { StoredJob } from "../jobs/jobs";
 import { asBadParams, Refusal } from "../refusal";
 import { method, type Method } from "./method";
-import { labelOf, refOf, workFor } from "./orders";
+import { labelOf, queryRefOf, refOf, workFor } from "./orders";
 
 const [DEFAULT_LISTED, MAX_LISTED] = [50, 200];
 
@@ -67,6 +68,15 @@ export const OWN_METHODS: Record<string, Method> = {
 
   // The id says which models the run used, so an operator signs only under one that its own give.
   lemma_attest: async (desk, caller, request) => {
+    if (isQueryRequest(request)) {
+      const { plan, anchor } = await asBadParams(() => readQueryRequest(request, "The request"));
+      const served = desk.catalog.attestedQuery(plan.hash, anchor.chainId);
+      return desk.intake.errand(caller, labelOf(served), {
+        type: "attest query",
+        request,
+        ...queryRefOf(served),
+      });
+    }
     const { id, call, anchor } = await asBadParams(() => readRequest(request, "The request"));
     await asBadParams(() => checkCalldata(call.data));
     const served = desk.catalog.calledBy(call.prover, call.data, anchor.chainId);

@@ -40,6 +40,10 @@ async function done(bench: Bench, work: Work): Promise<Done> {
       return (await import("./calls")).proveCall(bench, work);
     case "attest":
       return (await import("./calls")).attest(bench, work);
+    case "query":
+      return (await import("./queries")).prove(bench, work);
+    case "attest query":
+      return (await import("./queries")).attest(bench, work);
     case "ancestry":
       return (await import("./calls")).proveAncestry(bench, work);
   }

@@ -3,6 +3,9 @@
 import type { Network, Provider } from "../../chain/connection";
 import type { Endpoint } from "../../chain/data/rpc";
 import type { Bound } from "../../programs/contract/run/bound";
+import type { QueryData } from "../../programs/query/data";
+import type { QueryInput } from "../../programs/query/input";
+import type { BoundQuery } from "../../programs/query/prove";
 import type { Hex } from "../../receipt/names";
 import type { Host } from "../host";
 import type { Outcome } from "../jobs/jobs";
@@ -14,8 +17,14 @@ export interface ProverRef {
   readonly prover: Bound;
   readonly chainId: number;
   readonly models: readonly KeyRef[];
+  readonly queries: readonly (readonly [name: string, data: QueryData])[];
   readonly ownKey?: KeyRef;
   readonly timeoutSeconds: number;
+}
+
+export interface QueryRef {
+  readonly query: Pick<BoundQuery, "program" | "seal" | "gateway"> & { readonly data: QueryData };
+  readonly chainId: number;
 }
 
 /** It is stored as JSON, under its job's format version, so each integer is a string. */
@@ -24,6 +33,8 @@ export type Work = { readonly secret?: Hex } & (
   | { type: "imported"; key: KeyRef; input: object }
   | ({ type: "call"; data: Hex; context: Hex } & ProverRef)
   | ({ type: "attest"; request: unknown } & ProverRef)
+  | ({ type: "query"; input: QueryInput; context: Hex } & QueryRef)
+  | ({ type: "attest query"; request: unknown } & QueryRef)
   | { type: "part"; key: KeyRef; index: number; witness: string }
   | { type: "ancestry"; chainId: number; numbers: string[] }
 );
