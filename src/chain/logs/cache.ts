@@ -33,6 +33,19 @@ export function sliceOf({ start, hashes, logs }: Piece, first: number, last: num
   };
 }
 
+/** Undefined for a block that the piece does not name. */
+export function hashIn({ start, hashes }: Piece, number: number): Hex | undefined {
+  return hashes[number - start + 1];
+}
+
+/** With the later blocks of `other`, if they follow from it. */
+export function extended(piece: Piece, other: Piece | undefined): Piece {
+  const last = lastOf(piece);
+  if (other === undefined || hashIn(other, last) !== hashIn(piece, last)) return piece;
+  const { hashes, logs } = sliceOf(other, last + 1, lastOf(other));
+  return { ...piece, hashes: [...piece.hashes, ...hashes.slice(1)], logs: [...piece.logs, ...logs] };
+}
+
 /** A file is its version and a checksum on one line, and then the piece as JSON. With no folder, nothing is kept. */
 export class LogCache {
   readonly #name: string;
@@ -56,7 +69,7 @@ export class LogCache {
     if (version > VERSION)
       throw new LemmaError(
         `${quote(file)} has format version ${version}, and this Lemma reads version ${VERSION}.`,
-        "Upgrade hardhat-lemma.",
+        "Upgrade hardhat-lemma, or delete the file.",
       );
     if (head === this.#headOf(number, body)) return JSON.parse(body) as Piece;
     this.reporter.note(`${quote(file)} is damaged, so its blocks are checked again.`);

@@ -1,16 +1,16 @@
 // A block's logs, from receipts that hash to its header's root. Whatever else a node says of them counts for nothing.
 
-import { type Input, RLP } from "@ethereumjs/rlp";
 import type { Hex } from "viem";
-import { bytesOf, isData, quantityOf } from "../data/bytes";
+import { isData, quantityOf } from "../data/bytes";
 import { ChainDataError } from "../data/errors";
 import type { Header } from "../data/header";
 import type { Log } from "./filter";
+import { encodeRlp, integerItem, type Item } from "./rlp";
 import { rootOfList } from "./trie-root";
 
-const [LEGACY, ARBITRUM_LEGACY, OP_DEPOSIT] = [0n, 0x78n, 0x7en];
+const [LEGACY, ARBITRUM_LEGACY, OP_DEPOSIT] = ["0x", "0x78", "0x7e"];
 /** A greater first byte could make a typed receipt read as a legacy one. */
-const MAX_TYPE = 0x7fn;
+const MAX_TYPE = 0x7f;
 
 type Json = Record<string, unknown>;
 
@@ -41,8 +41,8 @@ export function logsIn(header: Header, reply: unknown): Log[] {
 
 function encoded(receipt: Json, form: "status" | "root"): Uint8Array {
   const type = integerOf(receipt.type ?? "0x0", "type");
-  if (type > MAX_TYPE) throw malformed("type");
-  const fields: Input[] = [
+  if (type !== LEGACY && Number(type) > MAX_TYPE) throw malformed("type");
+  const fields: Item[] = [
     form === "status" ? integerOf(receipt.status, form) : dataOf(receipt.root, form, 32),
     integerOf(receipt.cumulativeGasUsed, "cumulativeGasUsed"),
     dataOf(receipt.logsBloom, "logsBloom", 256),
@@ -58,10 +58,7 @@ function encoded(receipt: Json, form: "status" | "root"): Uint8Array {
   // Before Canyon a node gives the nonce too, but the trie does not hold it.
   if (type === OP_DEPOSIT && (receipt.depositReceiptVersion ?? undefined) !== undefined)
     fields.push(...["depositNonce", "depositReceiptVersion"].map((name) => integerOf(receipt[name], name)));
-  const body = RLP.encode(fields);
-  return type === LEGACY || type === ARBITRUM_LEGACY
-    ? body
-    : Buffer.concat([Uint8Array.of(Number(type)), body]);
+  return encodeRlp(fields, type === LEGACY || type === ARBITRUM_LEGACY ? undefined : Number(type));
 }
 
 function listOf(json: unknown, what: string): Json[] {
@@ -70,13 +67,13 @@ function listOf(json: unknown, what: string): Json[] {
   throw new ChainDataError(`${what} are missing, or are not a list of objects.`);
 }
 
-function integerOf(json: unknown, name: string): bigint {
-  if (typeof json === "string" && /^0x[0-9a-f]{1,64}$/i.test(json)) return BigInt(json);
+function integerOf(json: unknown, name: string): Hex {
+  if (typeof json === "string" && /^0x[0-9a-f]{1,64}$/i.test(json)) return integerItem(BigInt(json));
   throw malformed(name);
 }
 
-function dataOf(json: unknown, name: string, size?: number): Uint8Array {
-  if (isData(json) && (size === undefined || json.length === 2 + 2 * size)) return bytesOf(json);
+function dataOf(json: unknown, name: string, size?: number): Hex {
+  if (isData(json) && (size === undefined || json.length === 2 + 2 * size)) return json;
   throw malformed(name);
 }
 

@@ -1,9 +1,9 @@
 // The root of a trie that holds a list, as a block's receipts are held. Nothing is stored: it is hashed as it is built.
 
-import { type Input, RLP } from "@ethereumjs/rlp";
 import { keccak_256 } from "@noble/hashes/sha3.js";
 import type { Hex } from "viem";
-import { bytesOf, keccakOf } from "../data/bytes";
+import { keccakOf } from "../data/bytes";
+import { encodeRlp, integerItem, type Item } from "./rlp";
 
 /** The key has a hex digit for each nibble. No key is the start of another, so a branch holds no value. */
 type Entry = readonly [key: string, value: Uint8Array];
@@ -11,12 +11,12 @@ type Entry = readonly [key: string, value: Uint8Array];
 const NOTHING = new Uint8Array(0);
 
 export function rootOfList(values: readonly Uint8Array[]): Hex {
-  const entries = values.map((value, i): Entry => [Buffer.from(RLP.encode(i)).toString("hex"), value]);
-  return keccakOf(RLP.encode(nodeOf(entries, 0)));
+  const entries = values.map((value, i): Entry => [encodeRlp(integerItem(i)).toString("hex"), value]);
+  return keccakOf(encodeRlp(nodeOf(entries, 0)));
 }
 
 /** The keys agree before `depth`. */
-function nodeOf(entries: readonly Entry[], depth: number): Input {
+function nodeOf(entries: readonly Entry[], depth: number): Item {
   if (entries.length === 0) return NOTHING;
   const [[first, value]] = entries;
   if (entries.length === 1) return [pathOf(first.slice(depth), true), value];
@@ -28,12 +28,12 @@ function nodeOf(entries: readonly Entry[], depth: number): Input {
   return [...children.map((each) => linkTo(nodeOf(each, depth + 1))), NOTHING];
 }
 
-function linkTo(node: Input): Input {
-  const bytes = RLP.encode(node);
+function linkTo(node: Item): Item {
+  const bytes = encodeRlp(node);
   return bytes.length < 32 ? node : keccak_256(bytes);
 }
 
-function pathOf(nibbles: string, isLeaf: boolean): Uint8Array {
+function pathOf(nibbles: string, isLeaf: boolean): Hex {
   const isOdd = nibbles.length % 2 === 1;
-  return bytesOf(`0x${(isLeaf ? 2 : 0) + Number(isOdd)}${isOdd ? "" : "0"}${nibbles}`);
+  return `0x${(isLeaf ? 2 : 0) + Number(isOdd)}${isOdd ? "" : "0"}${nibbles}`;
 }
