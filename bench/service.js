@@ -17,6 +17,7 @@ const [ROUNDS, ROUND_SECONDS] = [3, 2];
 const [JOBS, BATCH, MAX_GROWTH] = [2000, 20, 0.05];
 /** An ended job leaves its hash in two indexes. */
 const MAX_KEPT_BYTES = 1000;
+const PROBED_JOBS = 500;
 /** More than can end while the polls last. */
 const BACKLOG = 900;
 const TOKEN = "the-token-of-the-benchmark";
@@ -157,18 +158,23 @@ async function measureMemory(server) {
   console.error(`Proving ${count(JOBS)} times`);
   const samples = [];
   const executors = new Set();
-  const live = [];
   const size = JOBS / BATCH / 4;
   const both = async (read) => ({
     server: await read(server.pid, server.scratch),
     executor: await read(server.executor, server.scratch),
   });
-  while (samples.length < 4 * size) {
+  const proveBatch = async () => {
     for (const ticket of await server.queue(BATCH)) await server.client.waitForProvingResult(ticket);
     executors.add(server.executor);
+  };
+  while (samples.length < 4 * size) {
+    await proveBatch();
     samples.push(await both(megabytesOf));
-    if ([size, 4 * size].includes(samples.length)) live.push(await both(liveBytesOf));
   }
+  // Only now, since a forced collection lowers the resident size for hundreds of jobs.
+  const live = [await both(liveBytesOf)];
+  for (let jobs = 0; jobs < PROBED_JOBS; jobs += BATCH) await proveBatch();
+  live.push(await both(liveBytesOf));
   if (executors.size > 1) throw new Error("The worker's process was replaced, which would hide a leak.");
   return { live, quarters: [0, 1, 2, 3].map((i) => medians(samples.slice(i * size, (i + 1) * size))) };
 }
@@ -178,7 +184,7 @@ function report(polls, { live, quarters }) {
   const { sent, errors, achieved, p50, p90, p99, max, proofs, tops } = polls;
   const processes = Object.entries({ server: "the server", executor: "its worker's process" });
   const growth = (name) => quarters[3][name] / quarters[1][name] - 1;
-  const kept = (name) => (live[1][name] - live[0][name]) / (0.75 * JOBS);
+  const kept = (name) => (live[1][name] - live[0][name]) / PROBED_JOBS;
   const spans = quarters.map((_, i) => `${count((i * JOBS) / 4 + 1)} to ${count(((i + 1) * JOBS) / 4)}`);
   const markdown = `
 | Polls | Errors | Answered a second | Median | 90% | 99% | Slowest | Proofs meanwhile |
