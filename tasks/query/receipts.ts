@@ -30,14 +30,15 @@ export async function verifyQuery(
   const query = await loadQuery(named, options);
   try {
     const receipt = asClaimed(given);
-    const { program, id, outputs, context, block } = receipt;
+    const { id, outputs, context, block } = receipt;
     answerIn(query, receipt);
     const forgeable = await checkKeylessSeal(
       project,
       receipt,
       (await recordsFor(project, block.chainId)).records,
     );
-    return { valid: true, seal: query.seal, program, id, outputs, context, block, forgeable };
+    // No seal covers the name in the receipt.
+    return { valid: true, seal: query.seal, program: query.program, id, outputs, context, block, forgeable };
   } catch (error) {
     if (!(error instanceof InvalidReceiptError)) throw error;
     return { valid: false, seal: given.seal.type, reason: error.reason };

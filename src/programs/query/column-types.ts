@@ -11,17 +11,27 @@ type Inputs<Signature extends string> =
 type NameOf<Parameter> = Parameter extends { name: infer Name extends string } ? Name : never;
 type IsUnread<Keyword extends string, Signature extends string> = string extends Signature
   ? true
-  : [Item<Keyword, Signature>] extends [never]
+  : // Only a run tidies a signature.
+    Signature extends ` ${string}` | `${string}${"\n" | "\t" | "  " | ";"}${string}`
     ? true
-    : false;
+    : [Item<Keyword, Signature>] extends [never]
+      ? true
+      : false;
+/** It is a column only as a topic. */
+type Long = { type: "string" | "bytes" | "tuple" | "function" | `${string}]`; indexed?: false };
 
-export type IndexedNames<Signature extends string> =
+type IndexedNames<Signature extends string> =
   IsUnread<"event", Signature> extends true ? string : NameOf<Extract<Inputs<Signature>, { indexed: true }>>;
+
+/** An object type with no members would take any. */
+export type Where<Signature extends string, Allowed> = [IndexedNames<Signature>] extends [never]
+  ? Record<string, never>
+  : { [Name in IndexedNames<Signature>]?: Allowed };
 
 export type EventColumns<Signature extends string> =
   IsUnread<"event", Signature> extends true
     ? string
-    : | NameOf<Inputs<Signature>>
+    : | NameOf<Exclude<Inputs<Signature>, Long>>
       | "block.number"
       | "block.timestamp"
       | "tx.index"
@@ -67,13 +77,13 @@ type NotAColumn =
   | "max"
   | "mulDiv";
 
-/** Where a template has a placeholder, it gives up. */
+/** Where a template has a placeholder, which could be any digit, it gives up. */
 type Words<
   Text extends string,
   Word extends string = "",
   Found = never,
 > = Text extends `${infer Next}${infer Rest}`
-  ? string extends Next
+  ? "0" | "1" extends Next
     ? Found
     : Next extends Mark
       ? Words<Rest, "", Found | Word>

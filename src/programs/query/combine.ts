@@ -1,7 +1,7 @@
 // The answer for adjacent ranges together, from theirs.
 
 import { LemmaError } from "../../support/errors";
-import type { Answer } from "./answer";
+import { type Answer, encodeValue } from "./answer";
 import { type Plan, whyNotCombinable } from "./plan";
 import { MAX_GROUPS } from "./reducer";
 
@@ -17,7 +17,7 @@ export function assertCombinable(plan: Plan): void {
 /** They may come in any order. */
 export function combined(plan: Plan, answers: readonly Answer[]): Answer {
   assertCombinable(plan);
-  return [...answers]
+  const whole = [...answers]
     .sort((a, b) => a.from - b.from)
     .reduce((earlier, later) => {
       if (later.from !== earlier.to + 1 || later.hashBefore !== earlier.lastHash)
@@ -32,4 +32,7 @@ export function combined(plan: Plan, answers: readonly Answer[]): Answer {
         throw new LemmaError(`Together, the ranges have over ${MAX_GROUPS} groups.`, "Combine fewer.");
       return { ...earlier, to: later.to, lastHash: later.lastHash, totals };
     });
+  // It fails for a value that is not of the query's type.
+  encodeValue(plan, whole.totals);
+  return whole;
 }

@@ -40,5 +40,8 @@ function numberOf(json: unknown, name: string): number {
     /^(\d{1,15}|0x[0-9a-f]{1,12})$/i.test(String(json))
   )
     return Number(json);
-  throw new LemmaError(`\`${name}\` is not a block's number.`, REMEDY);
+  throw new LemmaError(
+    `\`${name}\` is not a block's number.`,
+    "Give a whole number, in decimal or hex. With no `to`, the range ends at the settlement block.",
+  );
 }

@@ -2,7 +2,7 @@
 
 import type { Hex } from "viem";
 import { LemmaError } from "../../support/errors";
-import type { EventColumns, Formula, IndexedNames, ReturnedColumns } from "./column-types";
+import type { EventColumns, Formula, ReturnedColumns, Where } from "./column-types";
 import {
   type CallData,
   QUERY_VERSION,
@@ -131,12 +131,15 @@ export function events<const Signature extends string>(source: {
   address: string | readonly string[];
   event: Signature;
   /** By an indexed parameter's name: the value that it must have, or those that it may. */
-  where?: { [Name in IndexedNames<Signature>]?: Given | readonly Given[] };
+  where?: Where<Signature, Given | readonly Given[]>;
 }): Stream<EventColumns<Signature>> {
   const { address, event, where = {} } = known(source, "`events`", ["address", "event", "where"]);
   // A missing address must not come to mean every contract.
-  if (address === undefined || address.length === 0)
+  if (!address || address.length === 0)
     throw new LemmaError("`events` has no address.", 'Give one, a list of them, or "any".');
+  // Nor must a `where` that has no entries to list, such as a Map, come to mean every event.
+  if (Object.prototype.toString.call(where) !== "[object Object]")
+    throw new LemmaError("`where` is not a plain object.", "Write it as in `{ from: address }`.");
   const allowed = Object.entries(where).map(([name, each]): [string, Value[]] => [
     name,
     [each as Given].flat().map(valueOf),
@@ -156,7 +159,7 @@ export function call<const Signature extends string>(target: {
   args?: readonly Given[];
 }): Call<Signature> {
   const { args = [], ...rest } = known(target, "`call`", ["address", "function", "args"]);
-  return { ...rest, args: args.map(valueOf) };
+  return { ...rest, args: [args].flat().map(valueOf) };
 }
 
 /** The query's version: the `id` of its receipts, and what a contract asks the gateway with. */

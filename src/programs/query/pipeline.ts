@@ -7,7 +7,11 @@ import { ArithmeticFault, type Column, compileFormula, type Row } from "./formul
 import { type EventSource, eventSource } from "./sources";
 import { NAME } from "./syntax";
 
-export const MAX_UNPAIRED = 100_000;
+/** Values in the rows that wait for a partner, in all of a query's zips together. */
+export const MAX_HELD = 2_000_000;
+/** Hidden ones count too. It bounds the work for one event, and the number of streams. */
+const MAX_COLUMNS = 256;
+const MAX_NAME = 64;
 
 /** What a row is blamed on. */
 export type Origin = Pick<Log, "blockNumber" | "txIndex" | "index" | "address"> & { readonly event: string };
@@ -20,6 +24,12 @@ export interface Single {
   readonly canonical: unknown;
 }
 
+/** What the steps of one pass over the blocks share. */
+export interface Pass {
+  readonly values: ReadonlyMap<Single, Row>;
+  held: number;
+}
+
 export interface Reading {
   push(log: Log): void;
   end(): void;
@@ -30,7 +40,7 @@ export interface Pipeline<Of extends Single> {
   readonly sources: readonly EventSource[];
   readonly singles: readonly Of[];
   readonly canonical: unknown;
-  open(sink: Sink, values: ReadonlyMap<Single, Row>): Reading;
+  open(sink: Sink, pass: Pass): Reading;
 }
 
 export type SingleOf<Of extends Single> = (data: CallData | QueryData, as: string) => Of;
@@ -70,23 +80,28 @@ export function pipelineOf<Of extends Single>(stream: StreamData, singleOf: Sing
       end: () => {},
     }),
   };
-  return stream.steps.reduce((before, step) => withStep(before, step, singleOf), first);
+  return stream.steps.reduce((before, step) => narrow(withStep(before, step, singleOf)), narrow(first));
+}
+
+function narrow<Of extends Single>(pipeline: Pipeline<Of>): Pipeline<Of> {
+  if (pipeline.columns.length <= MAX_COLUMNS) return pipeline;
+  throw new LemmaError(`A stream of the query has over ${MAX_COLUMNS} columns.`, "Map and zip fewer.");
 }
 
 function withStep<Of extends Single>(before: Pipeline<Of>, step: Step, singleOf: SingleOf<Of>): Pipeline<Of> {
   const then = (
     terms: unknown,
     added: readonly Column[],
-    change: (row: Row, values: ReadonlyMap<Single, Row>) => Row | undefined,
+    change: (row: Row, pass: Pass) => Row | undefined,
   ): Pipeline<Of> => ({
     ...before,
     columns: [...before.columns, ...added],
     canonical: [step.op, before.canonical, terms],
-    open: (sink, values) =>
+    open: (sink, pass) =>
       before.open((row, origin) => {
-        const changed = change(row, values);
+        const changed = change(row, pass);
         if (changed !== undefined) sink(changed, origin);
-      }, values),
+      }, pass),
   });
   if (step.op === "filter") {
     const { tree, of } = compileFormula(step.keep, before.columns, "bool");
@@ -105,7 +120,7 @@ function withStep<Of extends Single>(before: Pipeline<Of>, step: Step, singleOf:
   const as = checkedName(step.as);
   if ("event" in step.with) return paired(before, pipelineOf(step.with, singleOf), as);
   const single = singleOf(step.with, as);
-  const appended = then([as, single.canonical], single.columns, (row, values) => [
+  const appended = then([as, single.canonical], single.columns, (row, { values }) => [
     ...row,
     ...values.get(single)!,
   ]);
@@ -119,7 +134,7 @@ function paired<Of extends Single>(left: Pipeline<Of>, right: Pipeline<Of>, as: 
     sources: [...left.sources, ...right.sources],
     singles: [...left.singles, ...right.singles],
     canonical: ["pair", left.canonical, as, right.canonical],
-    open: (sink, values) => {
+    open: (sink, pass) => {
       // By position. They are all of the stream that is ahead.
       const waiting = new Map<number, readonly [Row, Origin]>();
       const counts = [0, 0];
@@ -133,15 +148,17 @@ function paired<Of extends Single>(left: Pipeline<Of>, right: Pipeline<Of>, as: 
           const position = counts[side]++;
           const other = waiting.get(position);
           if (other === undefined) {
-            if (waiting.set(position, [row, origin]).size > MAX_UNPAIRED)
-              throw unpaired(`are over ${MAX_UNPAIRED} rows apart`);
+            waiting.set(position, [row, origin]);
+            if ((pass.held += row.length) > MAX_HELD)
+              throw unpaired(`are ${waiting.size} rows apart, and over ${MAX_HELD} values wait in memory`);
             return;
           }
           waiting.delete(position);
+          pass.held -= other[0].length;
           const [pair, blamed] =
             side === 0 ? [[...row, ...other[0]], origin] : [[...other[0], ...row], other[1]];
           blaming(blamed, () => sink(pair, blamed));
-        }, values),
+        }, pass),
       );
       return {
         push: (log) => readings.forEach((each) => each.push(log)),
@@ -155,9 +172,9 @@ function paired<Of extends Single>(left: Pipeline<Of>, right: Pipeline<Of>, as: 
 }
 
 function checkedName(name: string): string {
-  if (NAME.test(name) && name !== "true" && name !== "false") return name;
+  if (NAME.test(name) && name.length <= MAX_NAME && name !== "true" && name !== "false") return name;
   throw new LemmaError(
     `${quote(name)} cannot be a column's name.`,
-    "Use letters, digits and _, and start with a letter.",
+    `Use up to ${MAX_NAME} letters, digits and _, and start with a letter.`,
   );
 }

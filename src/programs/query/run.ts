@@ -75,7 +75,7 @@ async function answerOf(plan: Plan, from: number, last: Block, chains: Chains): 
       await ("plan" in single ? innerValue(single, from, last, chains) : called(single, last, chains)),
     );
   const reduction = reducer.start();
-  const reading = pipeline.open((row) => reduction.add(row), values);
+  const reading = pipeline.open((row) => reduction.add(row), { values, held: 0 });
   const hashBefore = await chains.logs(
     pipeline.sources.map(({ filter }) => filter),
     from,

@@ -119,6 +119,11 @@ export function callSource({ address, function: signature, args }: CallData, as:
       `The function ${quote(signature)} returns no value of one word.`,
       "Write it as in `function price() returns (uint256)`, with a struct's members as its values.",
     );
+  if (inputs.some(({ type }) => !ELEMENTARY.test(type) && !isBytes(type)))
+    throw new LemmaError(
+      `The function ${quote(signature)} takes a list, a struct or a function, which \`args\` cannot give.`,
+      "Call it through a contract of your own that takes single values.",
+    );
   const to = addressOf(address);
   const data = concat([
     toFunctionSelector(item),
@@ -162,7 +167,7 @@ function addressOf(text: string): Hex {
 
 function topicOf(parameter: AbiParameter, given: Value): Hex {
   const { name, type } = parameter;
-  const isHashed = type === "string" || type === "bytes";
+  const isHashed = isBytes(type);
   if (!isHashed && !ELEMENTARY.test(type))
     throw new LemmaError(
       `\`where\` cannot match ${name}, which is a list or a struct.`,
@@ -171,6 +176,10 @@ function topicOf(parameter: AbiParameter, given: Value): Hex {
   const [value] = argumentsFrom([parameter], [given], "`where`");
   if (isHashed) return keccak256(type === "string" ? stringToHex(value as string) : (value as Hex));
   return encodeAbiParameters([parameter], [value]).toLowerCase() as Hex;
+}
+
+function isBytes(type: string): boolean {
+  return type === "string" || type === "bytes";
 }
 
 function asSet(values: readonly Hex[]): Hex[] {
@@ -201,7 +210,7 @@ function wordsOf(parameter: AbiParameter): number | undefined {
     const each = length === "" ? undefined : wordsOf({ ...parameter, type: itemType });
     return each && each * Number(length);
   }
-  if (!("components" in parameter)) return ELEMENTARY.test(parameter.type) ? 1 : undefined;
+  if (!("components" in parameter)) return isBytes(parameter.type) ? undefined : 1;
   const { words, isStatic } = layoutOf(parameter.components);
   return isStatic ? words : undefined;
 }

@@ -1,5 +1,6 @@
 // The grammar of formulas. A query's hash is over what this gives, so it must never read a formula another way.
 
+import { isAddress } from "viem";
 import { LemmaError, quote } from "../../support/errors";
 
 /** A number in decimal, a column's name, or an operator or function with its operands. */
@@ -12,7 +13,7 @@ interface Branch extends ReadonlyArray<Tree> {
 export const NAME = /^[A-Za-z_$][\w$]*$/;
 
 const [MAX_LENGTH, MAX_DEPTH] = [1000, 64];
-const TOKEN = /\s*(\d(?:[eE][+-]|[\w.])*|[A-Za-z_$][\w$]*(?:\.[\w$]+)*|\*\*|[<>=!]=|&&|\|\||\S)/y;
+const TOKEN = /\s*(0[xX][\w.]*|\d(?:[eE][+-]|[\w.])*|[A-Za-z_$][\w$]*(?:\.[\w$]+)*|\*\*|[<>=!]=|&&|\|\||\S)/y;
 /** Loosest first. */
 const LEVELS = [["||"], ["&&"], ["==", "!="], ["<", "<=", ">", ">="], ["+", "-"], ["*", "/", "%"]];
 
@@ -93,6 +94,9 @@ export function parse(text: string): Tree {
 
 /** As in 15, 1_000, 1.5e18 or 0xff. */
 function numberOf(word: string, text: string): bigint {
+  // A mistyped address would match nothing, and say nothing.
+  if (/^0x[\da-f]{40}$/i.test(word) && /[a-f]/.test(word) && /[A-F]/.test(word) && !isAddress(word))
+    throw badFormula(text, `has the address ${word}, whose checksum is wrong`, "Copy it again.");
   const plain = word.replace(/(?<=[\da-f])_(?=[\da-f])/gi, "");
   const [, whole, fraction = "", exponent = "0"] = /^(\d+)(?:\.(\d+))?(?:e\+?(\d{1,2}))?$/i.exec(plain) ?? [];
   const [scaled, unit] = whole
