@@ -3,7 +3,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { zeroAddress } from "viem";
 import type { Hex } from "../../receipt/names";
-import { InvalidReceiptError } from "../../receipt/outputs";
+import { InvalidReceiptError, type Outputs } from "../../receipt/outputs";
 import { type Receipt, RECEIPT_VERSION, type SealName } from "../../receipt/receipt";
 import type { Claim, SealedReceipt } from "../../receipt/sealed";
 import { type Answer, decodeAnswer, outputsOfAnswer } from "./answer";
@@ -50,6 +50,11 @@ export function answerIn({ plan, seal }: NamedQuery, receipt: SealedReceipt): An
   if (receipt.seal.type !== seal)
     throw new InvalidReceiptError(`its seal is ${receipt.seal.type}, not ${seal}`);
   const answer = decodeAnswer(plan, receipt.encoded);
-  if (isDeepStrictEqual({ ...receipt.outputs }, outputsOfAnswer(plan, answer))) return answer;
+  if (isDeepStrictEqual(asText(receipt.outputs), asText(outputsOfAnswer(plan, answer)))) return answer;
   throw new InvalidReceiptError("its outputs are not the values that its seal binds");
+}
+
+/** In a receipt that an input's file holds, a number of 16 digits is read as text. */
+function asText(outputs: Outputs): object {
+  return Object.fromEntries(Object.entries(outputs).map(([name, values]) => [name, values.map(String)]));
 }
