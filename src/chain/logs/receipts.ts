@@ -24,12 +24,14 @@ export function logsIn(header: Header, reply: unknown): Log[] {
   if (!forms.some((form) => rootOfList(receipts.map((each) => encoded(each, form))) === header.receiptsRoot))
     throw new ChainDataError(`They do not hash to its receipts root ${header.receiptsRoot}.`);
 
-  const block = { blockNumber: Number(header.number), timestamp: quantityOf(header.timestamp) };
+  // Spreading these into each log is slow, and swells the heap.
+  const [blockNumber, timestamp] = [Number(header.number), quantityOf(header.timestamp)];
   const lower = (hex: unknown): Hex => (hex as Hex).toLowerCase() as Hex;
   let index = 0;
   return receipts.flatMap(({ logs }, txIndex) =>
     (logs as Json[]).map(({ address, topics, data }) => ({
-      ...block,
+      blockNumber,
+      timestamp,
       txIndex,
       index: index++,
       address: lower(address),
