@@ -177,7 +177,7 @@ describe("the cache of logs", () => {
     const fork = fc.nat(forks.length - 1);
     const step = fc.record({
       ends: fc.tuple(fc.integer({ min: 190, max: 330 }), fc.integer({ min: 190, max: 330 })),
-      filters: fc.constantFrom([FILTER], [FILTER], [FILTER, OTHERS]),
+      filters: fc.constantFrom<LogFilter[]>([FILTER], [FILTER], [FILTER, OTHERS]),
       on: fork,
       change: fc.option(fc.record({ after: fc.integer({ min: 3, max: 90 }), to: fork }), { freq: 2 }),
       damage: fc.option(fc.nat(), { freq: 2 }),
