@@ -24,7 +24,7 @@ export function logsIn(header: Header, reply: unknown): Log[] {
   if (!forms.some((form) => rootOfList(receipts.map((each) => encoded(each, form))) === header.receiptsRoot))
     throw new ChainDataError(`They do not hash to its receipts root ${header.receiptsRoot}.`);
 
-  // Spreading these into each log is slow, and swells the heap.
+  // Spreading these into each log is slow.
   const [blockNumber, timestamp] = [Number(header.number), quantityOf(header.timestamp)];
   const lower = (hex: unknown): Hex => (hex as Hex).toLowerCase() as Hex;
   let index = 0;
