@@ -15,7 +15,6 @@ import { deployProgram } from "./fixture";
 import {
   ATTESTED,
   attested,
-  DEV,
   devSealed,
   OPERATORS,
   PROGRAMS,

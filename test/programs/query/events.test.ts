@@ -76,9 +76,9 @@ describe("a query's events", () => {
     const withWord = (at: number, word: string) => ({
       data: good.data.slice(0, 2 + 64 * at) + word.slice(2) + good.data.slice(66 + 64 * at),
     });
-    expect(await valueOver(of(event).count(), [good, { ...good, ...withWord(0, toBeHex(1, 32)) }])).to.equal(
-      2n,
-    );
+    expect(
+      await valueOver(of(event).count(), [good, { ...good, ...withWord(0, toBeHex(1, 32)) } as never]),
+    ).to.equal(2n);
     for (const change of [
       { topics: [good.topics[0], toBeHex(2n ** 160n + BigInt(ANN), 32)] },
       withWord(0, toBeHex(256, 32)),
