@@ -118,7 +118,10 @@ async function listen(
   { host, port }: ServiceSettings,
   log: Log,
 ): Promise<{ url: string; close: (deadline: number) => Promise<void> }> {
-  const listener = getRequestListener(answer, { overrideGlobalObjects: false });
+  const listener = getRequestListener(answer, {
+    overrideGlobalObjects: false,
+    errorHandler: () => Response.json({ error: "The request's Host or path is malformed." }, { status: 400 }),
+  });
   const underWay = new Set<Promise<unknown>>();
   const server = http.createServer({ requestTimeout: REQUEST_MS }, (request, response) => {
     const answered = listener(request, response)

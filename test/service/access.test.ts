@@ -102,6 +102,7 @@ describe("who may use the service", () => {
       { origin: "null" },
     ])
       expect(await statusWith(headers, bodyOf("lemma_prove", TINY))).to.equal(403);
+    expect(await statusWith({ host: "a b" })).to.equal(400);
     expect((await client.listJobs()).jobs).to.deep.equal([]);
   });
 
