@@ -14,6 +14,22 @@ import { method, type Method } from "./method";
 import { labelOf, queryRefOf, refOf, workFor } from "./orders";
 
 const [DEFAULT_LISTED, MAX_LISTED] = [50, 200];
+/** The store's own fields stay in it. */
+const SHOWN: (keyof Job)[] = [
+  "hash",
+  "program",
+  "id",
+  "seal",
+  "state",
+  "createdAt",
+  "startedAt",
+  "endedAt",
+  "receipt",
+  "args",
+  "error",
+  "encrypted",
+  "submission",
+];
 
 export const hashParams = z.strictObject({ hash: bytes32Schema });
 const structure = z.custom<object>(
@@ -91,34 +107,5 @@ export const OWN_METHODS: Record<string, Method> = {
 };
 
 function shown(job: StoredJob): Job {
-  const {
-    hash,
-    program,
-    id,
-    seal,
-    state,
-    createdAt,
-    startedAt,
-    endedAt,
-    receipt,
-    args,
-    error,
-    encrypted,
-    submission,
-  } = job;
-  return {
-    hash,
-    program,
-    id,
-    seal,
-    state,
-    createdAt,
-    startedAt,
-    endedAt,
-    receipt,
-    args,
-    error,
-    encrypted,
-    submission,
-  };
+  return Object.fromEntries(SHOWN.map((field) => [field, job[field]])) as unknown as Job;
 }
