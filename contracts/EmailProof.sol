@@ -3,6 +3,8 @@ pragma solidity ^0.8.4;
 
 import {Host} from "./Host.sol";
 
+// The order of its fields is that of the wire format, and it is never stored.
+// solhint-disable-next-line gas-struct-packing
 struct DnsRecord {
     string name;
     uint8 recordType;
@@ -39,6 +41,7 @@ library EmailProofLib {
     /// @notice Ends the run unless the sender's own domain signed all that this returns. Whoever has a copy of the
     /// message can do the same, so take the account to act for from its signed text.
     function verify(UnverifiedEmail memory email) internal view returns (VerifiedEmail memory) {
+        // solhint-disable-next-line gas-small-strings
         bytes memory request = abi.encodeWithSignature(
             "verifyEmail((bytes,(string,uint8,string,uint64),(uint64,bytes,bytes)))",
             email

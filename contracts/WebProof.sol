@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: MIT
+// A Prover needs both libraries, and imports them together.
+// solhint-disable one-contract-per-file
 pragma solidity ^0.8.4;
 
 import {Host} from "./Host.sol";

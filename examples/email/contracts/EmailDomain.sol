@@ -21,6 +21,7 @@ contract EmailDomain is Prover {
         VerifiedEmail memory email = unverified.verify();
         // No capitals and no +tag, by which one mailbox has many names.
         domain = email.from.capture("[a-z0-9._-]+@([a-z0-9.-]+)")[1];
+        // solhint-disable-next-line gas-small-strings
         wallet = _addressOf(bytes(email.subject.capture("Mint my domain token to 0x([0-9a-fA-F]{40})")[1]));
         return (proof(), keccak256(bytes(email.from)), domain, wallet);
     }

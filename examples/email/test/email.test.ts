@@ -1,7 +1,7 @@
 import { expect } from "chai";
 import { ethers, lemma } from "hardhat";
 import { preverifyEmail } from "hardhat-lemma/notary";
-import { deployPair, prove } from "hardhat-lemma/testing";
+import { deployPair, type Pair, prove } from "hardhat-lemma/testing";
 import type { DomainToken, EmailDomain } from "../../../typechain-types";
 import { DOMAIN, startWorld, type World } from "../world";
 
@@ -13,9 +13,10 @@ describe("email", () => {
   });
   after(() => world.stop());
 
-  const pairFor = (domain: string) =>
+  const pairFor = (domain: string): Promise<Pair<EmailDomain, DomainToken>> =>
     deployPair<EmailDomain, DomainToken>("email", { verifierArgs: { domain } });
-  const emailWith = async (subject: string) => preverifyEmail(await world.send(subject), world);
+  const emailWith = async (subject: string): ReturnType<typeof preverifyEmail> =>
+    preverifyEmail(await world.send(subject), world);
 
   it("mints once, to the wallet in the subject", async () => {
     const [thief, ann] = await ethers.getSigners();

@@ -15,7 +15,10 @@ describe("web", () => {
   });
   after(() => world.stop());
 
-  async function proofFor(context: string, changes: Partial<Manifest> = {}) {
+  async function proofFor(
+    context: string,
+    changes: Partial<Manifest> = {},
+  ): Promise<{ webProofJson: string }> {
     const manifest = { url: world.url, headers: ANNS_HEADERS, reveal: ["login"], ...changes };
     return (await notarize(manifest, { context, notaryUrl: world.notaryUrl })).webProof;
   }
@@ -44,7 +47,7 @@ describe("web", () => {
 
   it("refuses another URL and another method", async () => {
     const [ann] = await ethers.getSigners();
-    const nameIn = async (changes: Partial<Manifest>) =>
+    const nameIn = async (changes: Partial<Manifest>): Promise<unknown> =>
       prove(pair.prover.nameOf, [await proofFor(ann.address, changes)]);
     await expect(nameIn({ url: `${world.url}?id=2` })).to.be.rejectedWith(/does not match/);
     await expect(nameIn({ method: "POST" })).to.be.rejectedWith(/AccountNameNotFetched/);

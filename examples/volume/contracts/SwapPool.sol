@@ -11,13 +11,3 @@ contract SwapPool {
         emit Swap(msg.sender, amount);
     }
 }
-
-/// @title Stands in for an oracle: anyone can set it
-contract PriceFeed {
-    /// @notice USD for one ether, with 8 decimals.
-    int256 public latestAnswer;
-
-    function set(int256 price) external {
-        latestAnswer = price;
-    }
-}
