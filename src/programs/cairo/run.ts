@@ -1,0 +1,74 @@
+import { LemmaError } from "../../support/errors";
+import { addBuiltin } from "./builtins";
+import type { CairoProgram } from "./program";
+import { Machine, type Observer } from "./vm/machine";
+import { Fault, type Felt, segmentOf, shown } from "./vm/values";
+
+export const DEFAULT_MAX_STEPS = 20_000_000;
+
+export interface RunOptions {
+  readonly maxSteps?: number;
+  readonly observer?: Observer;
+  readonly print?: (text: string) => void;
+}
+
+/** One that has ended, and has passed every check. */
+export interface Run {
+  readonly program: CairoProgram;
+  readonly machine: Machine;
+  readonly output: readonly Felt[];
+}
+
+/** The program gave up, and said why. */
+export class CairoPanic extends LemmaError {
+  override readonly name = "CairoPanic";
+
+  constructor(
+    readonly data: readonly Felt[],
+    text: string,
+  ) {
+    super(`The program panicked with ${text}.`, "Check its arguments.");
+  }
+}
+
+/** Segments come in the order that a PIE asks for: program, execution, builtins, and the two that it returns to. */
+export function runCairo(program: CairoProgram, args: readonly Felt[], options: RunOptions = {}): Run {
+  const { maxSteps = DEFAULT_MAX_STEPS, observer, print } = options;
+  const machine = Object.assign(new Machine(program.code, program.hints), { observer }, print && { print });
+  const { memory } = machine;
+  const execution = memory.addSegment();
+  const builtins = program.builtins.map((name) => addBuiltin(machine, name));
+  const [returnFp, end] = [memory.addSegment(), memory.addSegment()];
+  try {
+    const given = program.enter(
+      machine,
+      builtins.map(({ base }) => base),
+      args,
+    );
+    machine.ap = machine.fp = memory.load(execution, [...given, returnFp, end]);
+    for (machine.pc = program.entry; machine.pc !== end; machine.step()) {
+      if (machine.steps >= maxSteps)
+        throw new LemmaError(
+          `The program has not ended in ${maxSteps} steps.`,
+          "Look for a loop that does not end, or raise its `maxSteps`.",
+        );
+    }
+    memory.settle();
+    const { stops, output } = program.leave(machine);
+    builtins.forEach((builtin, i) => builtin.finish(stops[i]));
+    if (memory.cellsOf(0).length > program.code.length) throw new Fault("it writes past the end of its code");
+    return { program, machine, output };
+  } catch (error) {
+    if (!(error instanceof Fault)) throw error;
+    const { pc } = machine;
+    const place =
+      pc === end
+        ? "its end"
+        : ((segmentOf(pc) === 0 ? program.placeOf?.(pc) : undefined) ?? `pc ${shown(pc)}`);
+    const words = program.explain?.(machine);
+    throw new LemmaError(
+      `The program fails at ${place}${words ? ` with ${words}` : ""}: ${error.message}.`,
+      "Check its arguments.",
+    );
+  }
+}

@@ -1,0 +1,128 @@
+// The registers, and one step.
+
+import type { Builtin, BuiltinName } from "../builtins";
+import { compress, QM31 } from "./extensions";
+import { decode, type Instruction } from "./instruction";
+import { Memory } from "./memory";
+import {
+  add,
+  asFelt,
+  asPointer,
+  divide,
+  Fault,
+  moved,
+  multiply,
+  type Pointer,
+  shown,
+  subtract,
+  type Value,
+} from "./values";
+
+/** Runs before the instruction at its pc. Throws a Fault. */
+export type Hint = (machine: Machine) => void;
+
+/** Sees each step before the registers change, with the addresses of its operands. */
+export type Observer = (machine: Machine, dst: Pointer, op0: Pointer, op1: Pointer) => void;
+
+export interface Arithmetic {
+  readonly add: (a: Value, b: Value) => Value;
+  readonly subtract: (a: Value, b: Value) => Value;
+  readonly multiply: (a: Value, b: Value) => Value;
+  readonly divide: (a: Value, b: Value) => Value;
+}
+
+const FELTS: Arithmetic = { add, subtract, multiply, divide };
+
+export class Machine {
+  readonly memory = new Memory();
+  readonly builtins = new Map<BuiltinName, Builtin>();
+  pc: Pointer = 0;
+  ap: Pointer = 0;
+  /** NaN once a `ret` has taken it from a felt. */
+  fp: Pointer = 0;
+  steps = 0;
+  observer: Observer | undefined;
+  /** What the program prints. */
+  print: (text: string) => void = () => {};
+
+  /** By the offset in the program, whose segment is the first, so that its pointers are their offsets. */
+  readonly #decoded: (Instruction | undefined)[];
+  readonly #hints: (readonly Hint[] | undefined)[];
+  readonly #kept = new Map<() => unknown, unknown>();
+
+  constructor(code: readonly Value[], hints: ReadonlyMap<number, readonly Hint[]>) {
+    this.memory.load(this.memory.addSegment(), code);
+    this.#decoded = code.map(() => undefined);
+    this.#hints = code.map((_, pc) => hints.get(pc));
+  }
+
+  /** What hints keep between them: `make` gives it the first time, and also names it. */
+  kept<State>(make: () => State): State {
+    if (!this.#kept.has(make)) this.#kept.set(make, make());
+    return this.#kept.get(make) as State;
+  }
+
+  step(): void {
+    const { pc, memory } = this;
+    const isInProgram = pc >= 0 && pc < this.#decoded.length;
+    const hints = isInProgram ? this.#hints[pc] : undefined;
+    if (hints !== undefined) for (const hint of hints) hint(this);
+    this.#execute(isInProgram ? (this.#decoded[pc] ??= decode(memory.felt(pc))) : decode(memory.felt(pc)));
+    this.steps++;
+  }
+
+  #execute(instruction: Instruction): void {
+    const { pc, ap, fp, memory } = this;
+    const { opcode, op1Base, extension, size } = instruction;
+    const dstAt = (instruction.dstBase === "ap" ? ap : fp) + instruction.dstOffset;
+    const op0At = (instruction.op0Base === "ap" ? ap : fp) + instruction.op0Offset;
+    if (opcode === "call") {
+      memory.set(dstAt, fp);
+      memory.set(op0At, pc + size);
+    }
+    const base =
+      op1Base === "pc" ? pc : op1Base === "ap" ? ap : op1Base === "fp" ? fp : memory.pointer(op0At);
+    const op1At = base + instruction.op1Offset;
+    const arithmetic = extension === "qm31" ? QM31 : FELTS;
+    let [op0, op1] = [memory.find(op0At), memory.find(op1At)];
+    if (op0 === undefined || op1 === undefined) {
+      if (opcode === "assert") this.#deduce(instruction, arithmetic, dstAt, op0At, op1At);
+      [op0, op1] = [memory.read(op0At), memory.read(op1At)];
+    }
+    const res =
+      instruction.res === "op1"
+        ? op1
+        : (instruction.res === "add" ? arithmetic.add : arithmetic.multiply)(op0, op1);
+    let dst = memory.get(dstAt);
+    if (opcode !== "assert") dst ??= memory.read(dstAt);
+    else if (dst === undefined) memory.set(dstAt, (dst = res));
+    else if (dst !== res) throw new Fault(`an assertion fails: ${shown(dst)} is not ${shown(res)}`);
+    if (extension === "blake" || extension === "blakeFinalize")
+      compress(this, asFelt(dst), asPointer(op0), asPointer(op1), extension === "blakeFinalize");
+    this.observer?.(this, dstAt, op0At, op1At);
+
+    const { apUpdate, pcUpdate } = instruction;
+    if (pcUpdate === "next" || (pcUpdate === "jnz" && dst === 0n)) this.pc = pc + size;
+    else this.pc = pcUpdate === "absolute" ? asPointer(res) : moved(pc, asFelt(res));
+    if (opcode === "call") this.fp = this.ap = ap + 2;
+    else if (opcode === "ret") this.fp = typeof dst === "number" ? dst : NaN;
+    if (apUpdate !== "none") this.ap = apUpdate === "increment" ? ap + 1 : moved(ap, asFelt(res));
+  }
+
+  /** Writes the one operand that an assertion lacks, if the others settle it. */
+  #deduce(
+    { res }: Instruction,
+    { subtract, divide }: Arithmetic,
+    dstAt: Pointer,
+    op0At: Pointer,
+    op1At: Pointer,
+  ): void {
+    const { memory } = this;
+    const [dst, op0, op1] = [memory.get(dstAt), memory.get(op0At), memory.get(op1At)];
+    if (dst === undefined) return;
+    if (res === "op1") return op1 === undefined ? memory.set(op1At, dst) : undefined;
+    const known = op0 ?? op1;
+    if (known !== undefined)
+      memory.set(op0 === undefined ? op0At : op1At, (res === "add" ? subtract : divide)(dst, known));
+  }
+}

@@ -1,0 +1,169 @@
+// Write-once memory, in segments whose sizes are known only at the end.
+
+import {
+  asFelt,
+  asPointer,
+  Fault,
+  type Felt,
+  offsetOf,
+  type Pointer,
+  pointerTo,
+  segmentOf,
+  shown,
+  type Value,
+} from "./values";
+
+/** A temporary segment has this index or a greater one. */
+const TEMPORARY = 2 ** 20;
+/** Holes count, since relocation gives each an address. */
+export const MAX_CELLS = 2 ** 26;
+
+/** What a builtin does to its segment. */
+export interface Rule {
+  /** The value that a cell must have, if the others settle it. */
+  deduce?(address: Pointer): Value | undefined;
+  /** Called once a cell is written. Throws a Fault. */
+  validate?(address: Pointer, value: Value): void;
+}
+
+interface Segment {
+  readonly cells: (Value | undefined)[];
+  rule?: Rule;
+}
+
+export class Memory {
+  readonly #segments: Segment[] = [];
+  readonly #temporary: Segment[] = [];
+  /** By temporary segment, where it goes. */
+  readonly #destinations = new Map<number, Pointer>();
+  #cells = 0;
+
+  /** Not counting temporary ones. */
+  get segmentCount(): number {
+    return this.#segments.length;
+  }
+
+  addSegment(): Pointer {
+    return this.#add(this.#segments, 0);
+  }
+
+  /** It must be given a place with `relocate` before the run ends. */
+  addTemporarySegment(): Pointer {
+    return this.#add(this.#temporary, TEMPORARY);
+  }
+
+  setRule(base: Pointer, rule: Rule): void {
+    this.#segmentAt(base).rule = rule;
+  }
+
+  /** Up to the last that was written. */
+  cellsOf(segment: number): readonly (Value | undefined)[] {
+    return this.#segmentAt(pointerTo(segment)).cells;
+  }
+
+  get(address: Pointer): Value | undefined {
+    const { cells } = this.#segmentAt(address);
+    const offset = offsetOf(address);
+    return offset >= 0 && offset < cells.length ? cells[offset] : undefined;
+  }
+
+  /** As `get`, but a builtin may supply it. */
+  find(address: Pointer): Value | undefined {
+    const known = this.get(address);
+    if (known !== undefined) return known;
+    const deduced = this.#segmentAt(address).rule?.deduce?.(address);
+    if (deduced !== undefined) this.set(address, deduced);
+    return deduced;
+  }
+
+  read(address: Pointer): Value {
+    const value = this.find(address);
+    if (value !== undefined) return value;
+    throw new Fault(`the cell ${shown(address)} has no value`);
+  }
+
+  felt(address: Pointer): Felt {
+    return asFelt(this.read(address));
+  }
+
+  pointer(address: Pointer): Pointer {
+    return asPointer(this.read(address));
+  }
+
+  felts(start: Pointer, end: Pointer): Felt[] {
+    if (segmentOf(start) !== segmentOf(end) || end < start)
+      throw new Fault(`${shown(start)} to ${shown(end)} is not a run of cells`);
+    const felts = [];
+    for (let at = start; at < end; at++) felts.push(this.felt(at));
+    return felts;
+  }
+
+  set(address: Pointer, value: Value): void {
+    const { cells, rule } = this.#segmentAt(address);
+    const offset = offsetOf(address);
+    if (offset < 0) throw new Fault(`it writes to ${shown(address)}, before its segment`);
+    if (offset < cells.length) {
+      const known = cells[offset];
+      if (known === value) return;
+      if (known !== undefined)
+        throw new Fault(`the cell ${shown(address)} holds ${shown(known)}, and cannot hold ${shown(value)}`);
+    } else {
+      if ((this.#cells += offset + 1 - cells.length) > MAX_CELLS)
+        throw new Fault(`it needs over ${MAX_CELLS} cells of memory`);
+      while (cells.length < offset) cells.push(undefined);
+    }
+    cells[offset] = value;
+    rule?.validate?.(address, value);
+  }
+
+  /** Gives the address after them. */
+  load(start: Pointer, values: readonly Value[]): Pointer {
+    values.forEach((value, i) => this.set(start + i, value));
+    return start + values.length;
+  }
+
+  relocate(base: Pointer, destination: Pointer): void {
+    const segment = segmentOf(base);
+    if (segment < TEMPORARY || offsetOf(base) !== 0 || this.#destinations.has(segment))
+      throw new Fault(`${shown(base)} is not the start of a temporary segment that has no place yet`);
+    this.#destinations.set(segment, destination);
+  }
+
+  /** Where it will be once temporary segments are in their places. */
+  placed(pointer: Pointer): Pointer {
+    for (let hops = 0; segmentOf(pointer) >= TEMPORARY; hops++) {
+      const destination = this.#destinations.get(segmentOf(pointer));
+      if (destination === undefined || hops > this.#destinations.size)
+        throw new Fault("a temporary segment was given no place");
+      pointer = destination + offsetOf(pointer);
+    }
+    return pointer;
+  }
+
+  /** Moves each temporary segment to its place. */
+  settle(): void {
+    if (this.#temporary.length === 0) return;
+    for (const { cells } of [...this.#segments, ...this.#temporary])
+      cells.forEach((value, i) => typeof value === "number" && (cells[i] = this.placed(value)));
+    this.#temporary.forEach(({ cells }, index) =>
+      cells
+        .splice(0)
+        .forEach(
+          (value, offset) =>
+            value !== undefined && this.set(this.placed(pointerTo(TEMPORARY + index, offset)), value),
+        ),
+    );
+  }
+
+  #add(list: Segment[], first: number): Pointer {
+    if (list.length === TEMPORARY) throw new Fault(`it needs over ${TEMPORARY} segments`);
+    return pointerTo(first + list.push({ cells: [], rule: undefined }) - 1);
+  }
+
+  #segmentAt(address: Pointer): Segment {
+    const index = segmentOf(address);
+    const segment = index < TEMPORARY ? this.#segments[index] : this.#temporary[index - TEMPORARY];
+    if (segment !== undefined) return segment;
+    throw new Fault("it uses a felt as an address");
+  }
+}
