@@ -1,0 +1,82 @@
+// A hint is a schema and a function. Lemma's own Cairo 2 hints are defined as a user's are.
+
+import { LemmaError, messageOf } from "../../support/errors";
+import type { Machine } from "./vm/machine";
+import { Fault, type Felt, type Pointer, type Value } from "./vm/values";
+
+/** What the function gets for each kind of field in a Cairo 2 hint. */
+export interface Fields {
+  /** Its address, to write to. */
+  cell: Pointer;
+  /** An operand that must be a felt. */
+  felt: Felt;
+  /** An operand that must be a pointer. */
+  pointer: Pointer;
+  /** An operand that may be either. */
+  value: Value;
+  /** Whatever the file has there. */
+  json: unknown;
+}
+
+export type HintSchema = Readonly<Record<string, keyof Fields>>;
+export type Operands<Schema extends HintSchema> = { readonly [Name in keyof Schema]: Fields[Schema[Name]] };
+
+/** A Cairo 2 hint, found by its name. */
+export interface NamedHint<Schema extends HintSchema = HintSchema> {
+  readonly name: string;
+  readonly schema: Schema;
+  run(operands: Operands<Schema>, machine: Machine): void;
+}
+
+/** The variables that a Cairo 0 hint sees as `ids`. A path is a name and its members, as in `a.low`. */
+export interface Ids {
+  get(path: string): Value;
+  felt(path: string): Felt;
+  pointer(path: string): Pointer;
+  address(path: string): Pointer;
+  set(path: string, value: Value): void;
+}
+
+/** A Cairo 0 hint, found by its Python text. */
+export interface TextHint {
+  readonly text: string;
+  run(ids: Ids, machine: Machine): void;
+}
+
+export type UserHint = NamedHint | TextHint;
+
+const KINDS: readonly unknown[] = ["cell", "felt", "pointer", "value", "json"] satisfies (keyof Fields)[];
+
+/**
+ * @example
+ * defineHint({
+ *   name: "Half",
+ *   schema: { value: "felt", dst: "cell" },
+ *   run: ({ value, dst }, { memory }) => memory.set(dst, value / 2n),
+ * });
+ * defineHint({ text: "ids.half = ids.x // 2", run: (ids) => ids.set("half", ids.felt("x") / 2n) });
+ */
+export function defineHint<const Schema extends HintSchema>(hint: NamedHint<Schema>): UserHint;
+export function defineHint(hint: TextHint): UserHint;
+export function defineHint(hint: UserHint): UserHint {
+  const { name, text, schema, run } = (hint ?? {}) as Partial<NamedHint & TextHint>;
+  const isNamed =
+    typeof name === "string" && schema != null && Object.values(schema).every((kind) => KINDS.includes(kind));
+  if (typeof run !== "function" || !(text === undefined ? isNamed : typeof text === "string" && !name))
+    throw new LemmaError(
+      "A hint is malformed.",
+      `Give { text, run } for Cairo 0, or { name, schema, run } for Cairo 2, where each field of the schema is one of ${KINDS.join(", ")}.`,
+    );
+  return {
+    ...hint,
+    // As a Fault, whatever it throws is reported with the place in the program.
+    run(given: never, machine: Machine) {
+      try {
+        hint.run(given, machine);
+      } catch (error) {
+        if (error instanceof Fault || error instanceof LemmaError) throw error;
+        throw new Fault(`${name === undefined ? "a hint" : `the hint ${name}`} throws: ${messageOf(error)}`);
+      }
+    },
+  } as UserHint;
+}
