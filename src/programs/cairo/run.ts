@@ -1,5 +1,6 @@
 import { LemmaError } from "../../support/errors";
 import { addBuiltin } from "./builtins";
+import { WORDS } from "./builtins/modular";
 import type { CairoProgram } from "./program";
 import { Machine, type Observer } from "./vm/machine";
 import { Fault, type Felt, segmentOf, shown } from "./vm/values";
@@ -31,6 +32,11 @@ export class CairoPanic extends LemmaError {
   }
 }
 
+/** A prover pads add_mod and mul_mod with gates on zeros, which have the first segment after those of the run. */
+export function zeroCellsOf({ builtins }: CairoProgram): number {
+  return builtins.includes("add_mod") || builtins.includes("mul_mod") ? WORDS : 0;
+}
+
 /** Segments come in the order that a PIE asks for: program, execution, builtins, and the two that it returns to. */
 export function runCairo(program: CairoProgram, args: readonly Felt[], options: RunOptions = {}): Run {
   const { maxSteps = DEFAULT_MAX_STEPS, observer, print } = options;
@@ -39,6 +45,8 @@ export function runCairo(program: CairoProgram, args: readonly Felt[], options: 
   const execution = memory.addSegment();
   const builtins = program.builtins.map((name) => addBuiltin(machine, name));
   const [returnFp, end] = [memory.addSegment(), memory.addSegment()];
+  const zeros = zeroCellsOf(program);
+  if (zeros > 0) memory.load(memory.addSegment(), Array<Felt>(zeros).fill(0n));
   try {
     const given = program.enter(
       machine,

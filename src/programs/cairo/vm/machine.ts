@@ -38,7 +38,6 @@ export class Machine {
   readonly builtins = new Map<BuiltinName, Builtin>();
   pc: Pointer = 0;
   ap: Pointer = 0;
-  /** NaN once a `ret` has taken it from a felt. */
   fp: Pointer = 0;
   steps = 0;
   observer: Observer | undefined;
@@ -94,9 +93,11 @@ export class Machine {
         ? op1
         : (instruction.res === "add" ? arithmetic.add : arithmetic.multiply)(op0, op1);
     let dst = memory.get(dstAt);
-    if (opcode !== "assert") dst ??= memory.read(dstAt);
-    else if (dst === undefined) memory.set(dstAt, (dst = res));
-    else if (dst !== res) throw new Fault(`an assertion fails: ${shown(dst)} is not ${shown(res)}`);
+    if (dst === undefined) {
+      if (opcode !== "assert") throw new Fault(`the cell ${shown(dstAt)} has no value`);
+      memory.set(dstAt, (dst = res));
+    } else if (opcode === "assert" && dst !== res)
+      throw new Fault(`an assertion fails: ${shown(dst)} is not ${shown(res)}`);
     if (extension === "blake" || extension === "blakeFinalize")
       compress(this, asFelt(dst), asPointer(op0), asPointer(op1), extension === "blakeFinalize");
     this.observer?.(this, dstAt, op0At, op1At);
@@ -105,7 +106,7 @@ export class Machine {
     if (pcUpdate === "next" || (pcUpdate === "jnz" && dst === 0n)) this.pc = pc + size;
     else this.pc = pcUpdate === "absolute" ? asPointer(res) : moved(pc, asFelt(res));
     if (opcode === "call") this.fp = this.ap = ap + 2;
-    else if (opcode === "ret") this.fp = typeof dst === "number" ? dst : NaN;
+    else if (opcode === "ret") this.fp = asPointer(dst);
     if (apUpdate !== "none") this.ap = apUpdate === "increment" ? ap + 1 : moved(ap, asFelt(res));
   }
 

@@ -5,6 +5,8 @@ import {
   asPointer,
   Fault,
   type Felt,
+  felt,
+  moved,
   offsetOf,
   type Pointer,
   pointerTo,
@@ -64,7 +66,8 @@ export class Memory {
   get(address: Pointer): Value | undefined {
     const { cells } = this.#segmentAt(address);
     const offset = offsetOf(address);
-    return offset >= 0 && offset < cells.length ? cells[offset] : undefined;
+    const value = offset >= 0 && offset < cells.length ? cells[offset] : undefined;
+    return this.#destinations.size > 0 && typeof value === "number" ? this.#followed(value) : value;
   }
 
   /** As `get`, but a builtin may supply it. */
@@ -105,8 +108,10 @@ export class Memory {
     if (offset < cells.length) {
       const known = cells[offset];
       if (known === value) return;
-      if (known !== undefined)
+      if (known !== undefined) {
+        if (typeof value === "number" && this.get(address) === this.#followed(value)) return;
         throw new Fault(`the cell ${shown(address)} holds ${shown(known)}, and cannot hold ${shown(value)}`);
+      }
     } else {
       if ((this.#cells += offset + 1 - cells.length) > MAX_CELLS)
         throw new Fault(`it needs over ${MAX_CELLS} cells of memory`);
@@ -122,29 +127,34 @@ export class Memory {
     return start + values.length;
   }
 
+  /** From now on, a pointer into that segment is read as one into its destination. Its cells move at the end. */
   relocate(base: Pointer, destination: Pointer): void {
     const segment = segmentOf(base);
     if (segment < TEMPORARY || offsetOf(base) !== 0 || this.#destinations.has(segment))
       throw new Fault(`${shown(base)} is not the start of a temporary segment that has no place yet`);
-    this.#destinations.set(segment, destination);
+    const followed = this.#followed(destination);
+    if (segmentOf(followed) === segment) throw new Fault("a temporary segment is placed in itself");
+    this.#destinations.set(segment, followed);
   }
 
   /** Where it will be once temporary segments are in their places. */
   placed(pointer: Pointer): Pointer {
-    for (let hops = 0; segmentOf(pointer) >= TEMPORARY; hops++) {
-      const destination = this.#destinations.get(segmentOf(pointer));
-      if (destination === undefined || hops > this.#destinations.size)
-        throw new Fault("a temporary segment was given no place");
-      pointer = destination + offsetOf(pointer);
-    }
-    return pointer;
+    const followed = this.#followed(pointer);
+    if (segmentOf(followed) < TEMPORARY) return followed;
+    throw new Fault("a temporary segment was given no place");
   }
 
-  /** Moves each temporary segment to its place. */
+  /** Moves each temporary segment to its place, and checks that each pointer will have an address. */
   settle(): void {
-    if (this.#temporary.length === 0) return;
     for (const { cells } of [...this.#segments, ...this.#temporary])
-      cells.forEach((value, i) => typeof value === "number" && (cells[i] = this.placed(value)));
+      for (let i = 0; i < cells.length; i++) {
+        const value = cells[i];
+        if (typeof value !== "number") continue;
+        const placed = this.placed(value);
+        if (offsetOf(placed) < 0)
+          throw new Fault(`it keeps a pointer to ${shown(placed)}, before its segment`);
+        if (placed !== value) cells[i] = placed;
+      }
     this.#temporary.forEach(({ cells }, index) =>
       cells
         .splice(0)
@@ -153,6 +163,19 @@ export class Memory {
             value !== undefined && this.set(this.placed(pointerTo(TEMPORARY + index, offset)), value),
         ),
     );
+  }
+
+  /** As far as the places given so far lead. The chain is then cut short, so that it is walked once. */
+  #followed(pointer: Pointer): Pointer {
+    if (segmentOf(pointer) < TEMPORARY) return pointer;
+    const chain = [];
+    let followed = pointer;
+    for (let next; (next = this.#destinations.get(segmentOf(followed))) !== undefined;) {
+      chain.push(followed);
+      followed = moved(next, felt(BigInt(offsetOf(followed))));
+    }
+    for (const link of chain) this.#destinations.set(segmentOf(link), followed - offsetOf(link));
+    return followed;
   }
 
   #add(list: Segment[], first: number): Pointer {

@@ -1,5 +1,4 @@
-// What a cell holds: a felt, or a place in a segment. They are a bigint and a number, so `typeof` tells them apart and
-// a pointer costs no allocation.
+// What a cell holds: a felt, or a place in a segment. They are a bigint and a number, so `typeof` tells them apart.
 
 import { invert } from "@noble/curves/abstract/modular.js";
 
@@ -47,6 +46,15 @@ export function signed(value: Felt): bigint {
 export function asFelt(value: Value): Felt {
   if (typeof value === "bigint") return value;
   throw new Fault(`${shown(value)} is a pointer, where a felt is needed`);
+}
+
+/** A check that gives back a felt below 2^bits. `user` is what needs it so. */
+export function below(bits: number, user: string): (value: Value) => Felt {
+  const bound = 1n << BigInt(bits);
+  return (value) => {
+    if (typeof value === "bigint" && value < bound) return value;
+    throw new Fault(`${shown(value)} is outside the range of ${user}, 0 to 2^${bits} − 1`);
+  };
 }
 
 export function asPointer(value: Value): Pointer {
