@@ -1,7 +1,7 @@
 // A hint is a schema and a function. Lemma's own Cairo 2 hints are defined as a user's are.
 
 import { LemmaError, messageOf } from "../../support/errors";
-import type { Machine } from "./vm/machine";
+import { type Machine, Wait } from "./vm/machine";
 import { Fault, type Felt, type Pointer, type Value } from "./vm/values";
 
 /** What the function gets for each kind of field in a Cairo 2 hint. */
@@ -43,7 +43,13 @@ export interface TextHint {
   run(ids: Ids, machine: Machine): void;
 }
 
-export type UserHint = NamedHint | TextHint;
+/** What a Cairo 2 program gets from `starknet::testing::cheatcode::<'name'>(input)`. */
+export interface CheatcodeHint {
+  readonly cheatcode: string;
+  run(input: readonly Felt[], machine: Machine): readonly Felt[];
+}
+
+export type UserHint = NamedHint | TextHint | CheatcodeHint;
 
 const KINDS: readonly unknown[] = ["cell", "felt", "pointer", "value", "json"] satisfies (keyof Fields)[];
 
@@ -54,28 +60,35 @@ const KINDS: readonly unknown[] = ["cell", "felt", "pointer", "value", "json"] s
  *   schema: { value: "felt", dst: "cell" },
  *   run: ({ value, dst }, { memory }) => memory.set(dst, value / 2n),
  * });
+ * defineHint({ cheatcode: "half", run: ([x]) => [x / 2n] });
  * defineHint({ text: "ids.half = ids.x // 2", run: (ids) => ids.set("half", ids.felt("x") / 2n) });
  */
 export function defineHint<const Schema extends HintSchema>(hint: NamedHint<Schema>): UserHint;
 export function defineHint(hint: TextHint): UserHint;
+export function defineHint(hint: CheatcodeHint): UserHint;
 export function defineHint(hint: UserHint): UserHint {
-  const { name, text, schema, run } = (hint ?? {}) as Partial<NamedHint & TextHint>;
-  const isNamed =
-    typeof name === "string" && schema != null && Object.values(schema).every((kind) => KINDS.includes(kind));
-  if (typeof run !== "function" || !(text === undefined ? isNamed : typeof text === "string" && !name))
+  const { name, text, cheatcode, schema, run } = (hint ?? {}) as Partial<
+    NamedHint & TextHint & CheatcodeHint
+  >;
+  const keys = [name, text, cheatcode].filter((key) => key !== undefined);
+  const fits =
+    name === undefined || (schema != null && Object.values(schema).every((kind) => KINDS.includes(kind)));
+  if (typeof run !== "function" || keys.length !== 1 || typeof keys[0] !== "string" || !fits)
     throw new LemmaError(
       "A hint is malformed.",
-      `Give { text, run } for Cairo 0, or { name, schema, run } for Cairo 2, where each field of the schema is one of ${KINDS.join(", ")}.`,
+      `Give { text, run } for Cairo 0. For Cairo 2, give { cheatcode, run }, or { name, schema, run }, where each field of the schema is one of ${KINDS.join(", ")}.`,
     );
   return {
     ...hint,
     // As a Fault, whatever it throws is reported with the place in the program.
     run(given: never, machine: Machine) {
       try {
-        hint.run(given, machine);
+        return hint.run(given, machine);
       } catch (error) {
-        if (error instanceof Fault || error instanceof LemmaError) throw error;
-        throw new Fault(`${name === undefined ? "a hint" : `the hint ${name}`} throws: ${messageOf(error)}`);
+        if (error instanceof Fault || error instanceof Wait || error instanceof LemmaError) throw error;
+        throw new Fault(
+          `${text === undefined ? `the hint ${keys[0]}` : "a hint"} throws: ${messageOf(error)}`,
+        );
       }
     },
   } as UserHint;

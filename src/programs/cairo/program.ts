@@ -1,4 +1,5 @@
 import type { BuiltinName } from "./builtins";
+import type { CairoType, Members } from "./serde/types";
 import type { Hint, Machine } from "./vm/machine";
 import type { Felt, Pointer, Value } from "./vm/values";
 
@@ -11,6 +12,10 @@ export interface CairoProgram {
   /** In the order in which it takes them. */
   readonly builtins: readonly BuiltinName[];
   readonly hints: ReadonlyMap<number, readonly Hint[]>;
+  /** All in the file that decides what its hints do, as canonical text with no paths. The program's id covers it. */
+  readonly advice: string;
+  /** Where the file, or an ABI beside it, gives them. */
+  readonly types?: { readonly inputs?: Members; readonly output?: CairoType };
   /** The function's arguments. `builtins` has each one's first cell. */
   enter(machine: Machine, builtins: readonly Pointer[], args: readonly Felt[]): Value[];
   /** Once it has returned: where each builtin stopped, and the result. Throws a CairoPanic if there is none. */

@@ -2,8 +2,8 @@ import { LemmaError } from "../../support/errors";
 import { addBuiltin } from "./builtins";
 import { WORDS } from "./builtins/modular";
 import type { CairoProgram } from "./program";
-import { Machine, type Observer } from "./vm/machine";
-import { Fault, type Felt, segmentOf, shown } from "./vm/values";
+import { Machine, type Observer, Wait } from "./vm/machine";
+import { Fault, type Felt, type Pointer, segmentOf, shown } from "./vm/values";
 
 export const DEFAULT_MAX_STEPS = 20_000_000;
 
@@ -11,6 +11,8 @@ export interface RunOptions {
   readonly maxSteps?: number;
   readonly observer?: Observer;
   readonly print?: (text: string) => void;
+  /** Before the first step, to give hints what they need through `machine.kept`. */
+  readonly prepare?: (machine: Machine) => void;
 }
 
 /** One that has ended, and has passed every check. */
@@ -37,8 +39,27 @@ export function zeroCellsOf({ builtins }: CairoProgram): number {
   return builtins.includes("add_mod") || builtins.includes("mul_mod") ? WORDS : 0;
 }
 
-/** Segments come in the order that a PIE asks for: program, execution, builtins, and the two that it returns to. */
 export function runCairo(program: CairoProgram, args: readonly Felt[], options: RunOptions = {}): Run {
+  const { done, value } = running(program, args, options).next();
+  if (done) return value;
+  throw value;
+}
+
+/** As `runCairo`, but its hints may wait. */
+export async function runCairoWaiting(
+  program: CairoProgram,
+  args: readonly Felt[],
+  options: RunOptions = {},
+): Promise<Run> {
+  for (const run = running(program, args, options); ;) {
+    const { done, value } = run.next();
+    if (done) return value;
+    await value.until;
+  }
+}
+
+/** Segments come in the order that a PIE asks for: program, execution, builtins, and the two that it returns to. */
+function* running(program: CairoProgram, args: readonly Felt[], options: RunOptions): Generator<Wait, Run> {
   const { maxSteps = DEFAULT_MAX_STEPS, observer, print } = options;
   const machine = Object.assign(new Machine(program.code, program.hints), { observer }, print && { print });
   const { memory } = machine;
@@ -47,6 +68,7 @@ export function runCairo(program: CairoProgram, args: readonly Felt[], options: 
   const [returnFp, end] = [memory.addSegment(), memory.addSegment()];
   const zeros = zeroCellsOf(program);
   if (zeros > 0) memory.load(memory.addSegment(), Array<Felt>(zeros).fill(0n));
+  options.prepare?.(machine);
   try {
     const given = program.enter(
       machine,
@@ -54,13 +76,8 @@ export function runCairo(program: CairoProgram, args: readonly Felt[], options: 
       args,
     );
     machine.ap = machine.fp = memory.load(execution, [...given, returnFp, end]);
-    for (machine.pc = program.entry; machine.pc !== end; machine.step()) {
-      if (machine.steps >= maxSteps)
-        throw new LemmaError(
-          `The program has not ended in ${maxSteps} steps.`,
-          "Look for a loop that does not end, or raise its `maxSteps`.",
-        );
-    }
+    machine.pc = program.entry;
+    for (let wait; (wait = stepTo(end, machine, maxSteps));) yield wait;
     memory.settle();
     const { stops, output } = program.leave(machine);
     builtins.forEach((builtin, i) => builtin.finish(stops[i]));
@@ -78,5 +95,21 @@ export function runCairo(program: CairoProgram, args: readonly Felt[], options: 
       `The program fails at ${place}${words ? ` with ${words}` : ""}: ${error.message}.`,
       "Check its arguments.",
     );
+  }
+}
+
+function stepTo(end: Pointer, machine: Machine, maxSteps: number): Wait | undefined {
+  try {
+    for (; machine.pc !== end; machine.step()) {
+      if (machine.steps >= maxSteps)
+        throw new LemmaError(
+          `The program has not ended in ${maxSteps} steps.`,
+          "Look for a loop that does not end, or raise its `maxSteps`.",
+        );
+    }
+    return undefined;
+  } catch (error) {
+    if (error instanceof Wait) return error;
+    throw error;
   }
 }

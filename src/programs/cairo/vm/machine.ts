@@ -18,8 +18,15 @@ import {
   type Value,
 } from "./values";
 
-/** Runs before the instruction at its pc. Throws a Fault. */
+/** Runs before the instruction at its pc. Throws a Fault, or a Wait. */
 export type Hint = (machine: Machine) => void;
+
+/** A hint throws it before it changes anything, and is run again once `until` has settled. */
+export class Wait extends Error {
+  constructor(readonly until: Promise<unknown>) {
+    super("A hint waits, in a run that cannot.");
+  }
+}
 
 /** Sees each step before the registers change, with the addresses of its operands. */
 export type Observer = (machine: Machine, dst: Pointer, op0: Pointer, op1: Pointer) => void;
@@ -47,6 +54,8 @@ export class Machine {
   /** By the offset in the program, whose segment is the first, so that its pointers are their offsets. */
   readonly #decoded: (Instruction | undefined)[];
   readonly #hints: (readonly Hint[] | undefined)[];
+  /** Of this step's hints, so that a Wait repeats none of the earlier ones. */
+  #hintsDone = 0;
   readonly #kept = new Map<() => unknown, unknown>();
 
   constructor(code: readonly Value[], hints: ReadonlyMap<number, readonly Hint[]>) {
@@ -65,7 +74,10 @@ export class Machine {
     const { pc, memory } = this;
     const isInProgram = pc >= 0 && pc < this.#decoded.length;
     const hints = isInProgram ? this.#hints[pc] : undefined;
-    if (hints !== undefined) for (const hint of hints) hint(this);
+    if (hints !== undefined) {
+      for (; this.#hintsDone < hints.length; this.#hintsDone++) hints[this.#hintsDone](this);
+      this.#hintsDone = 0;
+    }
     this.#execute(isInProgram ? (this.#decoded[pc] ??= decode(memory.felt(pc))) : decode(memory.felt(pc)));
     this.steps++;
   }
