@@ -6,6 +6,7 @@ import type { Memory, Rule } from "../vm/memory";
 import { below, Fault, type Felt, offsetOf, type Pointer, segmentOf, shown } from "../vm/values";
 import type { Builtin, BuiltinName } from "./builtin";
 import { checkGates } from "./modular";
+import { pedersen } from "./pedersen";
 import { ecOp, isSigned, type Signature, starknet } from "./stark";
 
 export * from "./builtin";
@@ -30,7 +31,7 @@ const keccakInput = below(200, "the keccak builtin");
 
 const KINDS: Record<BuiltinName, Kind> = {
   output: { inputs: 1 },
-  pedersen: { inputs: 2, outputs: 1, compute: ([x, y]) => [BigInt(starknet().pedersen(x, y))] },
+  pedersen: { inputs: 2, outputs: 1, compute: ([x, y]) => [pedersen(x, y)] },
   range_check: rangeCheck(128),
   ecdsa: { inputs: 2, validator: (machine) => (address) => checkSignature(machine, address) },
   bitwise: { inputs: 2, outputs: 3, compute: ([x, y]) => [bitwiseInput(x) & bitwiseInput(y), x ^ y, x | y] },

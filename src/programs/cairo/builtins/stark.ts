@@ -4,12 +4,12 @@
 import type * as Starknet from "@scure/starknet";
 import { Fault, type Felt, PRIME } from "../vm/values";
 
-type Point = typeof Starknet.Point.BASE;
+export type Point = typeof Starknet.Point.BASE;
 export type Signature = readonly [r: Felt, s: Felt];
 
 const ECDSA_BITS = 251;
 /** A sum starts here, since the constraints cannot hold the point at infinity. */
-const SHIFT = {
+export const SHIFT = {
   x: 0x49ee3eba8c1600700ee1b87eb599f16716b0b1022947733551fde4050ca6804n,
   y: 0x3ca0cfe4b3bc6ddf346d49d06ea0ed34e621062c0e056c1d0405d266e10268an,
 };
@@ -50,7 +50,7 @@ function ySquared(x: Felt): Felt {
   return (x ** 3n + x + starknet().Point.CURVE().b) % PRIME;
 }
 
-function pointAt(x: Felt, y: Felt): Point {
+export function pointAt(x: Felt, y: Felt): Point {
   if ((y * y) % PRIME !== ySquared(x)) throw new Fault(`(${x}, ${y}) is not on the STARK curve`);
   return starknet().Point.fromAffine({ x, y });
 }
