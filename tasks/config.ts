@@ -1,10 +1,12 @@
 import path from "node:path";
 import { verifierName } from "../src/groth16/solidity/names";
+import type { CairoSettings } from "../src/programs/cairo/settle/settings";
 import type { CircuitSettings } from "../src/programs/circuit";
 import { programNameSchema } from "../src/receipt/names";
 import { isWithin } from "../src/receipt/paths";
 import { quote } from "../src/support/errors";
 import type { NotaryUserConfig } from "./api";
+import { cairoAt } from "./settings/cairo";
 import { type ChainsConfig, chainsAt } from "./settings/chains";
 import { checkUses, contractAt, type ContractSettings } from "./settings/contract";
 import { MODEL_SETTINGS, modelAt, type ModelSettings } from "./settings/model";
@@ -24,7 +26,7 @@ export interface Config extends ChainsConfig {
 }
 
 /** The setting that names a program's source also says what kind it is. */
-export type ProgramSettings = FileSettings | ContractSettings | QuerySettings;
+export type ProgramSettings = FileSettings | ContractSettings | QuerySettings | CairoSettings;
 export type FileSettings = ModelSettings | CircuitSettings | ForeignKeySettings;
 
 export interface ForeignKeySettings {
@@ -88,6 +90,7 @@ export function resolveConfig(userConfig: unknown, host: HostConfig): Config {
 export function filesOf(settings: ProgramSettings): string[] {
   if ("contract" in settings) return [];
   if ("query" in settings) return typeof settings.query === "string" ? [settings.query] : [];
+  if ("cairo" in settings) return [settings.cairo, ...(settings.hints ? [settings.hints] : [])];
   if ("circuit" in settings) return [settings.circuit];
   const files = "key" in settings ? [settings.key, settings.wasm] : [settings.model, settings.calibration];
   return files.filter((file) => file !== undefined);
@@ -101,6 +104,7 @@ export function namesClash(a: string, b: string): boolean {
 function programAt(key: string, value: unknown, root: string): ProgramSettings {
   if (isObject(value) && "contract" in value) return contractAt(key, value);
   if (isObject(value) && "query" in value) return queryAt(key, value, root);
+  if (isObject(value) && "cairo" in value) return cairoAt(key, value, root);
   if (isObject(value) && "circuit" in value) {
     const { circuit, curve } = objectAt(key, value, ["circuit", "curve"]);
     return {
@@ -116,8 +120,12 @@ function programAt(key: string, value: unknown, root: string): ProgramSettings {
     };
   }
   if (isObject(value) && !("model" in value)) {
-    objectAt(key, value, [...MODEL_SETTINGS, "circuit", "key", "wasm", "contract", "query"]);
-    throw invalid(key, "does not name its source", "Give it one of: model, circuit, key, contract, query.");
+    objectAt(key, value, [...MODEL_SETTINGS, "circuit", "key", "wasm", "contract", "query", "cairo"]);
+    throw invalid(
+      key,
+      "does not name its source",
+      "Give it one of: model, circuit, key, contract, query, cairo.",
+    );
   }
   return modelAt(key, value, root);
 }

@@ -26,8 +26,8 @@ export async function perform(project: Project): Promise<TypesResult> {
   const declared = new Map<string, string>();
   const untyped = new Map<string, string>();
   for (const [name, settings] of project.config.programs) {
-    // TypeChain types a Prover, and the builder a query.
-    if ("contract" in settings || "query" in settings) continue;
+    // TypeChain types a Prover, and the builder a query. Cairo's types are checked when it runs.
+    if ("contract" in settings || "query" in settings || "cairo" in settings) continue;
     if ("key" in settings) {
       untyped.set(name, "Another tool's key does not name its inputs.");
       continue;

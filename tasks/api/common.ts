@@ -17,6 +17,10 @@ export interface ProgramOptions extends CommonOptions {
   input?: string | object;
   /** For a Prover's constructor or a query's function, in place of the config's: a JSON file, JSON text or the value itself. */
   args?: string | object;
+  /** For Cairo: the function to run, in place of the config's. */
+  entry?: string;
+  /** For Cairo: the root that each trie of injected state starts from, by its label. A JSON file, JSON text or the value itself. */
+  roots?: string | object;
   /** The range of every input. Overrides the configured one. */
   range?: Range;
   /** The path of a file of sample inputs. Overrides the configured one. */

@@ -2,7 +2,6 @@ import type { RpcLimits } from "../../src/chain/data/rpc-limits";
 import type { CurveName } from "../../src/circuit/field";
 import type { Query } from "../../src/programs/query/library";
 import type { Visibility } from "../../src/programs/model/visibility";
-import type { SealName } from "../../src/receipt/receipt";
 import type { NotaryUserConfig } from "./notaries";
 import type { ServiceUserConfig } from "./service";
 
@@ -29,7 +28,12 @@ export interface LemmaUserConfig {
 }
 
 export type ProgramUserConfig =
-  ModelUserConfig | CircuitUserConfig | ForeignKeyUserConfig | ContractUserConfig | QueryUserConfig;
+  | ModelUserConfig
+  | CircuitUserConfig
+  | ForeignKeyUserConfig
+  | ContractUserConfig
+  | QueryUserConfig
+  | CairoUserConfig;
 
 export interface ModelUserConfig {
   /** An ONNX file. Like every path here, it is relative to the project's root. */
@@ -68,7 +72,7 @@ export interface ContractUserConfig extends PairUserConfig {
   /** A name, or a signature if it is overloaded. Default: the only function that returns a Proof. */
   function?: string;
   /** Default: `attested`. */
-  seal?: SealName;
+  seal?: "groth16" | "attested" | "dev";
   /** The contract that acts on the result. It is deployed with the Prover. */
   verifier?: string;
   /** What `submit` calls. Default: the only function that takes what the Prover returns. */
@@ -97,6 +101,33 @@ export interface QueryUserConfig {
   seal?: "attested" | "dev";
 }
 
+export interface CairoUserConfig {
+  /** A Cairo 2 executable, a CASM class, a compiled Cairo 0 program, or a Scarb.toml. */
+  cairo: string;
+  /** The function to run. Default: `main`, or a class's only entry point. */
+  entry?: string;
+  /** This and the next choose among what a Scarb.toml builds. */
+  package?: string;
+  target?: string;
+  /** Each argument's Cairo type, by name and in order. Default: what the file says, or else a list of felts. */
+  inputs?: Record<string, string>;
+  /** The result's type. */
+  output?: string | CairoDefinition;
+  /** The structs and enums that those name. */
+  types?: Record<string, CairoDefinition>;
+  /** A module whose default export is a list of hints from `hardhat-lemma/cairo`. */
+  hints?: string;
+  /** Default: 20,000,000. */
+  maxSteps?: number;
+  /** Default: `attested`. */
+  seal?: "attested" | "fact" | "dev";
+  /** Under `fact`: the hash of the bootloader, if the registry's facts are of that. */
+  bootloader?: string;
+}
+
+/** A struct's members, an enum's bare variants, or each variant's payload. */
+export type CairoDefinition = Record<string, string> | readonly string[] | { enum: Record<string, string> };
+
 export interface PairUserConfig {
   /** For the Prover's constructor, as a list or by name. */
   args?: object;
@@ -122,6 +153,8 @@ export interface ChainUserConfig {
   /** The EVM of all its blocks. Default: each block's own. */
   hardfork?: string;
   rpc?: Partial<RpcLimits>;
+  /** The address of the fact registry that the seal `fact` trusts. */
+  factRegistry?: string;
   /** For an OP Stack chain that Lemma does not know: the id of the chain that it settles on. */
   l1?: number;
 }

@@ -17,11 +17,13 @@ export interface ProgramArguments {
   maxConstraints?: string;
   wasm?: string;
   args?: string;
+  entry?: string;
+  roots?: string;
 }
 
 export const SAMPLE = "A sample input, which stands in for a range that is not stated";
 export const INPUT =
-  "The input file. A Prover's arguments, or a query's range, may also be given as JSON text";
+  "The input file. The input of a Prover, a query or a Cairo program may also be given as JSON text";
 export const BLOCK =
   "For a Prover or a query: the settlement block's number, or latest (the default), safe or finalized";
 
@@ -42,6 +44,8 @@ export function define<Name extends TaskName, Arguments>(
 
 export function withProgram(task: ConfigurableTaskDefinition, input?: string): ConfigurableTaskDefinition {
   if (input !== undefined) task.addOptionalParam("input", input);
+  if (input === INPUT)
+    task.addOptionalParam("roots", "For Cairo: each trie's starting root, by label, as JSON or its file");
   return task
     .addPositionalParam(
       "program",
@@ -51,6 +55,7 @@ export function withProgram(task: ConfigurableTaskDefinition, input?: string): C
     .addOptionalParam("calibration", "A file of sample inputs, to choose ranges and scales on")
     .addOptionalParam("tolerance", "The error allowed, as a share of the largest output (default: 0.01)")
     .addOptionalParam("maxConstraints", "Split a larger circuit into parts of this size (default: 2097152)")
+    .addOptionalParam("entry", "For Cairo: the function to run")
     .addOptionalParam("wasm", "circom's witness program, for a .zkey")
     .addOptionalParam(
       "args",
@@ -67,6 +72,8 @@ export function programOptions(args: ProgramArguments): ProgramOptions & { input
     calibration,
     wasm,
     args: args.args,
+    entry: args.entry,
+    roots: args.roots,
     tolerance: tolerance === undefined ? undefined : Number(tolerance),
     maxConstraints: maxConstraints === undefined ? undefined : Number(maxConstraints),
   };

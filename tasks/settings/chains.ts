@@ -1,6 +1,7 @@
 import type { RpcLimits } from "../../src/chain/data/rpc-limits";
 import type { ChainSettings } from "../../src/chain/data/rules";
 import type { OperatorSet } from "../../src/chain/operators";
+import type { Hex } from "../../src/receipt/names";
 import { quote } from "../../src/support/errors";
 import { addressAt, countAt, invalid, listAt, objectAt, optional, textAt } from "./values";
 
@@ -25,6 +26,7 @@ export interface ChainsConfig {
 export interface ChainConfig extends ChainSettings {
   readonly network?: string;
   readonly l1?: number;
+  readonly factRegistry?: Hex;
   readonly operators?: OperatorSet;
   readonly rpc?: Partial<RpcLimits>;
 }
@@ -43,11 +45,20 @@ export function chainsAt({ operators, chains = {} }: Record<string, unknown>): C
 }
 
 function chainAt(key: string, value: unknown): ChainConfig {
-  const given = objectAt(key, value, ["network", "operators", "finality", "hardfork", "rpc", "l1"]);
+  const given = objectAt(key, value, [
+    "network",
+    "operators",
+    "finality",
+    "hardfork",
+    "rpc",
+    "l1",
+    "factRegistry",
+  ]);
   return {
     network: optional(given.network, (each) => textAt(`${key}.network`, each, "the name of a network")),
     operators: optional(given.operators, (each) => operatorsAt(`${key}.operators`, each)),
     l1: optional(given.l1, (each) => countAt(`${key}.l1`, each, Number.MAX_SAFE_INTEGER)),
+    factRegistry: optional(given.factRegistry, (each) => addressAt(`${key}.factRegistry`, each)),
     finality: given.finality as ChainSettings["finality"],
     hardfork: optional(given.hardfork, (each) => textAt(`${key}.hardfork`, each, "the name of a hard fork")),
     rpc: optional(given.rpc, (each) => objectAt(`${key}.rpc`, each, RPC_LIMITS)),
