@@ -1,6 +1,7 @@
 import path from "node:path";
 import { verifierName } from "../src/groth16/solidity/names";
 import type { CairoSettings } from "../src/programs/cairo/settle/settings";
+import type { StateSettings } from "../src/programs/cairo/state/source";
 import type { CircuitSettings } from "../src/programs/circuit";
 import { programNameSchema } from "../src/receipt/names";
 import { isWithin } from "../src/receipt/paths";
@@ -12,6 +13,7 @@ import { checkUses, contractAt, type ContractSettings } from "./settings/contrac
 import { MODEL_SETTINGS, modelAt, type ModelSettings } from "./settings/model";
 import { notaryAt } from "./settings/notary";
 import { queryAt, type QuerySettings } from "./settings/query";
+import { stateAt } from "./settings/state";
 import { curveAt, DEFAULT_CURVE, invalid, isObject, objectAt, pathAt, urlAt } from "./settings/values";
 
 /** The `lemma` config, checked, with its defaults and with absolute paths. */
@@ -21,6 +23,7 @@ export interface Config extends ChainsConfig {
   readonly verifiers: string;
   readonly deployments: string;
   readonly headers: string;
+  readonly state: StateSettings;
   readonly ptauSource?: URL;
   readonly notary: NotaryUserConfig;
 }
@@ -46,17 +49,20 @@ export function resolveConfig(userConfig: unknown, host: HostConfig): Config {
     "programs",
     "paths",
     "ptauSource",
+    "stateUrl",
     "operators",
     "chains",
     "notary",
     "service",
   ]);
-  const paths = objectAt("lemma.paths", lemma.paths ?? {}, ["keys", "verifiers", "headers"]);
+  const paths = objectAt("lemma.paths", lemma.paths ?? {}, ["keys", "verifiers", "headers", "state"]);
 
   const keys = pathAt("lemma.paths.keys", paths.keys ?? "keys", root);
+  const state = stateAt(paths.state, lemma.stateUrl, root);
   const cleaned = [cache, artifacts, host.typechain?.outDir ?? cache];
-  if (cleaned.some((folder) => isWithin(path.resolve(root, folder), keys))) {
-    throw invalid("lemma.paths.keys", "is in a folder that `hardhat clean` deletes", "Choose another.");
+  for (const [name, kept] of Object.entries({ keys, state: state.folder })) {
+    if (cleaned.some((folder) => isWithin(path.resolve(root, folder), kept)))
+      throw invalid(`lemma.paths.${name}`, "is in a folder that `hardhat clean` deletes", "Choose another.");
   }
   const verifiers = pathAt("lemma.paths.verifiers", paths.verifiers ?? path.join(sources, "lemma"), root);
   if (!isWithin(sources, verifiers)) {
@@ -77,6 +83,7 @@ export function resolveConfig(userConfig: unknown, host: HostConfig): Config {
   return {
     programs,
     keys,
+    state,
     verifiers,
     deployments: path.resolve(root, deployments),
     headers: pathAt("lemma.paths.headers", paths.headers ?? "headers", root),

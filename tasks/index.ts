@@ -11,6 +11,7 @@ import "./definitions/lora";
 import "./definitions/programs";
 import "./definitions/project";
 import "./definitions/service";
+import "./definitions/state";
 import { loadTask, perform, type TaskName } from "./perform";
 
 export type * from "./api";

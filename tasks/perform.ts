@@ -33,6 +33,7 @@ export const loadTask: { [Name in TaskName]: () => Promise<Task<Name>> } = {
   prepare: () => import("./prepare"),
   attest: () => import("./attest"),
   operators: () => import("./operators"),
+  state: () => import("./state"),
   notaries: () => import("./notaries"),
   notary: () => import("./notary"),
   serve: () => import("./serve"),

@@ -5,6 +5,10 @@ import { Chains } from "../chain/data/chains";
 import { HeaderIndex } from "../chain/data/header-index";
 import type { Endpoint } from "../chain/data/rpc";
 import type { ChainSettings } from "../chain/data/rules";
+import { openState } from "../programs/cairo/state/open";
+import type { StateSettings } from "../programs/cairo/state/source";
+import type { Site } from "../programs/contract/run/runner";
+import type { Keys } from "../receipt/keys";
 import { LemmaError } from "../support/errors";
 import { silentReporter } from "../support/reporter";
 
@@ -12,6 +16,7 @@ export interface Host {
   readonly keys: string;
   /** The folder of the index of block hashes, if it is to be kept. */
   readonly headers?: string;
+  readonly state: StateSettings;
   /** By chain id. */
   readonly networks: ReadonlyMap<number, { readonly network: Network; readonly endpoint: Endpoint }>;
   readonly chains: ReadonlyMap<number, ChainSettings>;
@@ -31,6 +36,11 @@ export function networkOn(
 
 export function connectTo(host: Host, chainId: number): Promise<Connection> {
   return connect(networkOn(host, chainId).network);
+}
+
+export function siteOn(host: Host, connection: Connection, keys: Keys): Site {
+  const state: Site["state"] = () => openState(host.state);
+  return { connection, chains: chainsOn(host), keys, state, reporter: silentReporter };
 }
 
 export function chainsOn(host: Host, index = new HeaderIndex(host.headers)): Chains {

@@ -9,6 +9,8 @@ export interface LemmaUserConfig {
   programs?: Record<string, ProgramUserConfig>;
   /** The URL of a folder of Powers of Tau files, from which `setup --ptau auto` downloads. */
   ptauSource?: string;
+  /** A state server for runs to use, in place of `paths.state`. Its token comes from LEMMA_STATE_TOKEN. */
+  stateUrl?: string;
   /** Who signs attested seals, on every chain that is not local. */
   operators?: OperatorsUserConfig;
   /** By chain id. */
@@ -22,6 +24,8 @@ export interface LemmaUserConfig {
     headers?: string;
     /** Default: `keys`. */
     keys?: string;
+    /** The tries of injected state. Default: `state`. */
+    state?: string;
     /** Default: `lemma` in Hardhat's sources folder. */
     verifiers?: string;
   };

@@ -8,6 +8,7 @@ import type { NotaryTasks } from "./notaries";
 import type { ProgramTasks } from "./programs";
 import type { ProjectTasks } from "./project";
 import type { ServiceTasks } from "./service";
+import type { StateTasks } from "./state";
 import type { TypedTasks } from "./typed";
 
 export type * from "./chain";
@@ -19,6 +20,7 @@ export type * from "./notaries";
 export type * from "./programs";
 export type * from "./project";
 export type * from "./service";
+export type * from "./state";
 export type { ProgramTypes, Tensor } from "./typed";
 
 export interface Lemma
@@ -30,4 +32,5 @@ export interface Lemma
     LoraTasks,
     NotaryTasks,
     ServiceTasks,
+    StateTasks,
     ProjectTasks {}

@@ -28,6 +28,9 @@ ${SECRETS.join("\n")}
 # Too large for git. Back it up elsewhere: the key of a deployed verifier cannot be made again.
 /keys/
 
+# The tries of injected state. Back it up elsewhere: a contract holds only their roots.
+/state/
+
 # The index of block hashes, which can be fetched again.
 /headers/
 

@@ -5,6 +5,7 @@ import type { Connection } from "../../src/chain/connection";
 import { Chains } from "../../src/chain/data/chains";
 import { HeaderIndex } from "../../src/chain/data/header-index";
 import type { Endpoint } from "../../src/chain/data/rpc";
+import { openState } from "../../src/programs/cairo/state/open";
 import type { Site } from "../../src/programs/contract/run/runner";
 import { keysIn } from "../../src/receipt/keys";
 import { LemmaError } from "../../src/support/errors";
@@ -13,7 +14,8 @@ import type { Project } from "../project";
 
 export function siteOf(project: Project, connection: Connection): Site {
   const { config, reporter } = project;
-  return { connection, chains: chainsOf(project, connection), keys: keysIn(config.keys, reporter), reporter };
+  const [chains, keys] = [chainsOf(project, connection), keysIn(config.keys, reporter)];
+  return { connection, chains, keys, state: () => openState(config.state), reporter };
 }
 
 export function endpointNamed(project: Project, name: string, chainId: number): Endpoint {

@@ -32,5 +32,8 @@ export async function hostOf(
     ]),
   );
   const headers = chosen.every(({ recordsFolder }) => recordsFolder) ? config.headers : undefined;
-  return { host: { keys: config.keys, headers, networks, chains: config.chains }, chainIds };
+  return {
+    host: { keys: config.keys, headers, state: config.state, networks, chains: config.chains },
+    chainIds,
+  };
 }

@@ -26,10 +26,10 @@ export async function launch(
   notary: NotaryUserConfig,
   { log = logToStandardError }: ServeOptions,
 ): Promise<ServeResult> {
-  if (catalog.programs.length === 0 && !notary.dns && !notary.web)
+  if (catalog.programs.length === 0 && !notary.dns && !notary.web && !host.state.isNamed)
     throw new LemmaError(
       "There is no program to serve.",
-      "Add one to lemma.programs, and set it up or deploy it.",
+      "Add one to lemma.programs, and set it up or deploy it. To serve only state, set lemma.paths.state.",
     );
   return {
     ...(await startService(host, catalog, settings, notary, log)),

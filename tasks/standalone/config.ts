@@ -14,6 +14,7 @@ import { chainsAt, type ChainsConfig } from "../settings/chains";
 import { notaryAt } from "../settings/notary";
 import { queryAt, type QuerySettings } from "../settings/query";
 import { serviceAt } from "../settings/service";
+import { stateAt } from "../settings/state";
 import {
   countAt,
   invalid,
@@ -91,15 +92,23 @@ function asSetting(name: string, value: unknown): unknown {
 
 function configAt(json: unknown, root: string): StandaloneConfig {
   const given = objectAt("config", json, ["lemma", "networks"]);
-  const lemma = objectAt("lemma", given.lemma ?? {}, ["programs", "paths", "chains", "notary", "service"]);
-  const paths = objectAt("lemma.paths", lemma.paths ?? {}, ["keys", "deployments", "headers"]);
+  const lemma = objectAt("lemma", given.lemma ?? {}, [
+    "programs",
+    "paths",
+    "chains",
+    "notary",
+    "service",
+    "stateUrl",
+  ]);
+  const paths = objectAt("lemma.paths", lemma.paths ?? {}, ["keys", "deployments", "headers", "state"]);
   const [keys, deployments, headers] = ["keys", "deployments", "headers"].map((name) =>
     pathAt(`lemma.paths.${name}`, paths[name] ?? name, root),
   );
+  const state = stateAt(paths.state, lemma.stateUrl, root);
   const { chains } = chainsAt(lemma);
   const programs = Object.entries(objectAt("lemma.programs", lemma.programs ?? {}));
   return {
-    host: { keys, headers, chains, networks: networksAt(given.networks ?? {}, deployments, chains) },
+    host: { keys, headers, state, chains, networks: networksAt(given.networks ?? {}, deployments, chains) },
     programs: new Map(
       programs.map(([name, each]) => [
         nameAt("lemma.programs", name),

@@ -7,6 +7,8 @@ import { type Block, Evidence, type PackedEvidence } from "../../chain/data/evid
 import { ChainReader } from "../../chain/data/reader";
 import { explainRevert } from "../../chain/reverts";
 import { LemmaError } from "../../support/errors";
+import { Checker } from "../cairo/state/check";
+import type { Action, StateProof } from "../cairo/state/wire";
 import { type Environment, type ProverCall, runProver } from "./evm/machine";
 
 const REMEDY = "It was changed, or was gathered for another call. Prove again.";
@@ -15,6 +17,8 @@ const REMEDY = "It was changed, or was gathered for another call. Prove again.";
 export interface Bundle extends PackedEvidence {
   /** Present if the call travels on the settlement chain. */
   readonly ancestry?: Ancestry;
+  /** Present if the call uses injected state: a proof of each read and write, in order. */
+  readonly state?: readonly StateProof[];
 }
 
 /** A call, and all that it takes to run it. */
@@ -60,9 +64,12 @@ export async function runBundle(
       REMEDY,
     );
 
-  const outcome = await runProver(call, settlement, reader, environment);
+  const checker = new Checker(bundle.state ?? []);
+  const askState = (action: Action): Promise<bigint> => Promise.resolve(checker.answer(action));
+  const outcome = await runProver(call, settlement, reader, { ...environment, askState });
   if ("reverted" in outcome) throw new ProverRevertedError(outcome.reverted, errors);
   const { returned, gasUsed, visited } = outcome;
+  checker.finish();
   if (holdsMore(bundle, reader.used, pastNumbers(settlement, visited).length))
     throw new LemmaError("The bundle holds data that the run does not read.", REMEDY);
 

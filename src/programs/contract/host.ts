@@ -23,6 +23,8 @@ export const HOST_ABI = parseAbi([
   "function runModel(string name, int256[] inputs) returns (int256[])",
   "function runQuery(string name, uint256 fromBlock, uint256 toBlock) returns (bytes)",
   "function poseidon(uint256 order, uint256[] values) returns (uint256)",
+  "function readKey(uint256 label, uint256 root, uint256 key) returns (uint256)",
+  "function writeKey(uint256 label, uint256 root, uint256 key, uint256 value) returns (uint256)",
   // Text comes as bytes where a decoder must not mend it.
   "function verifyEmail((bytes email, (string name, uint8 recordType, string data, uint64 ttl) dnsRecord, (uint64 validUntil, bytes signature, bytes pubKey) verificationData)) returns ((string from, string to, string subject, string body))",
   "function verifyWeb(string webProofJson, string urlPattern) returns ((string body, string notaryPubKey, string url, string method, string requestBody, bytes32 context, uint64 time))",
@@ -38,7 +40,7 @@ export type Request = DecodeFunctionDataReturnType<typeof HOST_ABI>;
 
 export type DocumentRequest = Exclude<
   Request,
-  { functionName: "setBlock" | "setChain" | "runModel" | "runQuery" | "poseidon" }
+  { functionName: "setBlock" | "setChain" | "runModel" | "runQuery" | "poseidon" | "readKey" | "writeKey" }
 >;
 
 export type Answer = { readonly returned: Hex } | { readonly reverted: Hex };

@@ -6,6 +6,9 @@ import { type Block, Evidence } from "../../chain/data/evidence";
 import { ChainReader, type Want } from "../../chain/data/reader";
 import { supply, supplyProof } from "../../chain/data/supply";
 import { LemmaError } from "../../support/errors";
+import type { Recorder } from "../cairo/state/record";
+import type { StateSource } from "../cairo/state/source";
+import type { Action } from "../cairo/state/wire";
 import { type Bundle, pastNumbers } from "./bundle";
 import { type Environment, type ProverCall, runProver } from "./evm/machine";
 
@@ -24,14 +27,25 @@ export async function gather(
   settlement: Block,
   chains: Chains,
   environment: Environment,
+  state?: () => Promise<StateSource>,
 ): Promise<Bundle> {
   const reader = new Preflight(call, settlement, chains, environment).reader();
   await reader.block(settlement.chainId, settlement.header.number);
-  const outcome = await runProver(call, settlement, reader, environment);
+  let recorder: Recorder | undefined;
+  // Only this run has it: one on guessed values would fill the store with wrong writes.
+  const askState =
+    state &&
+    (async (action: Action): Promise<bigint> => {
+      const start = performance.now();
+      recorder ??= new (await import("../cairo/state/record")).Recorder(await state());
+      return recorder.answer(action).finally(() => (reader.waitedMs += performance.now() - start));
+    });
+  const outcome = await runProver(call, settlement, reader, { ...environment, askState });
   const past = "returned" in outcome ? pastNumbers(settlement, outcome.visited) : [];
   return {
     ...reader.used.pack(),
     ...(past.length > 0 && { ancestry: await chains.ancestry(settlement, past) }),
+    ...(recorder && { state: await recorder.proofs() }),
   };
 }
 

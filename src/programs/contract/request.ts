@@ -11,6 +11,7 @@ import {
 } from "../../receipt/names";
 import { blockSchema } from "../../receipt/receipt";
 import * as z from "../../support/schema";
+import { stateProofsSchema } from "../cairo/state/wire";
 import type { Task } from "./bundle";
 import type { RequestDocument } from "./run/signing";
 
@@ -46,6 +47,7 @@ const schema = z.strictObject({
     ancestry: z
       .strictObject({ first: integerSchema, root: bytes32Schema, paths: z.record(z.array(bytes32Schema)) })
       .optional(),
+    state: stateProofsSchema.min(1).optional(),
   }),
   signatures: list.max(MAX_SIGNATURES),
 });

@@ -15,7 +15,7 @@ export class Metrics {
     const { calls, refusals } = this.#counts;
     const { rss, heapUsed } = process.memoryUsage();
     return [
-      family("lemma_calls_total", "JSON-RPC calls.", "method", calls),
+      family("lemma_calls_total", "Calls of JSON-RPC and of the state routes.", "method", calls),
       family("lemma_refusals_total", "Requests that were refused.", "reason", refusals),
       family("lemma_jobs_unfinished", "Jobs that are queued or running.", "lane", Object.entries(unfinished)),
       family("lemma_jobs_ended_total", "Jobs that have ended.", "state", Object.entries({ done, failed })),

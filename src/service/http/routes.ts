@@ -13,6 +13,7 @@ import { bearerOf, crossOrigin, digestOf, type Env, identify, needsToken, unauth
 import { Metrics, METRICS_TYPE } from "./metrics";
 import { pageRoutes } from "./page";
 import { refuse, rpcHandler } from "./rpc";
+import { stateRoutes } from "./state";
 
 export interface Parts {
   readonly desk: Desk;
@@ -63,5 +64,6 @@ export function routesOf({ desk, host, settings, keyFiles, notaries, log }: Part
   app.get("/metrics", async (c) =>
     c.body(metrics.text(await intake.jobs.totals()), 200, { "content-type": METRICS_TYPE }),
   );
+  app.route("/", stateRoutes(host.state.folder, settings.limits, metrics, log));
   return app.route("/", notaries);
 }

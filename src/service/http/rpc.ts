@@ -69,7 +69,7 @@ export function refuse(c: Context, error: unknown, metrics: Metrics, log: Log, i
 }
 
 /** An unforeseen error's message may hold an input. Mostly it is the store that is away, so clients should try again. */
-function refusalOf(error: unknown, log: Log): Refusal {
+export function refusalOf(error: unknown, log: Log): Refusal {
   if (error instanceof Refusal) return error;
   if (error instanceof LemmaError) return new Refusal("failed", error.problem, error.remedy);
   const { name, code, stack = "" } = (error ?? {}) as NodeJS.ErrnoException;
@@ -84,7 +84,7 @@ function refusalOf(error: unknown, log: Log): Refusal {
   );
 }
 
-function bodyOf(incoming: IncomingMessage, most: number): Promise<Buffer> {
+export function bodyOf(incoming: IncomingMessage, most: number): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let size = 0;
@@ -126,12 +126,12 @@ function callIn(body: Buffer): Call {
   return { id, method, params: { ...(params as object), input } };
 }
 
-function jsonIn(body: Buffer, exact = false): unknown {
+export function jsonIn(body: Buffer, exact = false): unknown {
   try {
     return parseJson(UTF8.decode(body), "The request", { secret: true, exact });
   } catch (error) {
     const problem = error instanceof LemmaError ? error.problem : "The request is not JSON in UTF-8.";
-    throw new Refusal("parse", problem, "Send one JSON-RPC call.");
+    throw new Refusal("parse", problem, "Send one JSON document.");
   }
 }
 

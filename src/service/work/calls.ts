@@ -10,8 +10,7 @@ import { prove } from "../../programs/contract/run/prove";
 import { blockOf, Runner } from "../../programs/contract/run/runner";
 import { planOf } from "../../programs/query/plan";
 import { encodeClaim } from "../../receipt/sealed";
-import { silentReporter as reporter } from "../../support/reporter";
-import { chainsOn, connectTo } from "../host";
+import { chainsOn, connectTo, siteOn } from "../host";
 import { askingPeers, ownSignatures, passed } from "./operators";
 import type { Bench, Done, ProverRef, WorkOf } from "./work";
 
@@ -74,7 +73,7 @@ async function withRunner(
   return explaining(connection.network, async () => {
     // It may have been stopped since the server started.
     const { stopped } = await bindingOf(connection, prover.gateway, prover.id);
-    const site = { connection, chains: chainsOn(host), keys, reporter };
+    const site = siteOn(host, connection, keys);
     return work(new Runner(site, { ...prover, stopped }, { services: { models, queries }, timeoutSeconds }));
   });
 }

@@ -5,12 +5,11 @@ import type { Site } from "../../programs/contract/run/runner";
 import { CLAIM_TYPES } from "../../programs/query/answer";
 import { planOf } from "../../programs/query/plan";
 import { type BoundQuery, boundQuery, checkRequest, proveQuery } from "../../programs/query/prove";
-import { asClaimed } from "../../programs/query/receipt";
 import { readQueryRequest } from "../../programs/query/request";
+import { asClaimed } from "../../programs/registered";
 import { encodeClaim } from "../../receipt/sealed";
 import { LemmaError } from "../../support/errors";
-import { silentReporter as reporter } from "../../support/reporter";
-import { chainsOn, connectTo } from "../host";
+import { connectTo, siteOn } from "../host";
 import { askingPeers, ownSignatures, passed } from "./operators";
 import { PublicError } from "./privacy";
 import type { Bench, Done, QueryRef, WorkOf } from "./work";
@@ -47,7 +46,7 @@ async function withQuery(
           `The gateway no longer has ${named.program}.`,
           "Deploy it, and start the service again.",
         );
-      return work({ connection, chains: chainsOn(host), keys, reporter }, query);
+      return work(siteOn(host, connection, keys), query);
     });
   } catch (error) {
     // A query has nothing private, and its errors name the event.

@@ -15,4 +15,6 @@ export interface StateSource {
 export interface StateSettings {
   readonly folder: string;
   readonly url?: string;
+  /** Whether the config names the folder. A service then has work even with no program. */
+  readonly isNamed?: boolean;
 }

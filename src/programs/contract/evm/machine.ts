@@ -12,7 +12,9 @@ import type { Block } from "../../../chain/data/evidence";
 import type { ChainReader } from "../../../chain/data/reader";
 import type { Rules } from "../../../chain/data/rules";
 import type { Trust } from "../../../notary/keys";
+import { toBytes32 } from "../../../receipt/names";
 import { LemmaError } from "../../../support/errors";
+import type { Action } from "../../cairo/state/wire";
 import type { Documents } from "../documents";
 import { type Answer, HOST, readRequest, type Request, type Services, serve } from "../host";
 import { checkCalldata, GAS_LIMIT, MAX_BLOCKS, MAX_QUERIES, SENDER } from "../limits";
@@ -42,6 +44,8 @@ export interface Environment {
   rulesAt(block: Block): Rules;
   /** Gives the value. Without it, a call of a query ends the run. */
   readonly runQuery?: (args: QueryCall, settlement: Block) => Promise<Hex>;
+  /** Gives the value that a read finds, or the root after a write. Without it, either ends the run. */
+  readonly askState?: (action: Action) => Promise<bigint>;
 }
 
 export type Outcome = ({ readonly returned: Hex } | { readonly reverted: Hex }) & {
@@ -180,7 +184,7 @@ class Machine {
   }
 
   async #answer(request: Request, frame: Frame): Promise<Answer> {
-    const { services, trust } = this.environment;
+    const { services, trust, askState } = this.environment;
     switch (request.functionName) {
       case "setBlock":
         frame.destination = await this.#travel(BigInt(this.#home.block.chainId), request.args[0]);
@@ -193,6 +197,12 @@ class Machine {
         return { returned: await serve(request, services) };
       case "runQuery":
         return { returned: encodeAbiParameters([{ type: "bytes" }], [await this.#query(request.args)]) };
+      case "readKey":
+      case "writeKey": {
+        const [label, root, key, value] = request.args;
+        if (askState === undefined) throw new LemmaError("There is no state here.", "Use it from a Prover.");
+        return { returned: toBytes32(await askState({ label, root, key, value })) };
+      }
       default:
         this.#documents ??= new (await import("../documents")).Documents(trust);
         return this.#documents.serve(request);

@@ -9,6 +9,7 @@ import type { Hex } from "../../../receipt/names";
 import { type Claim, valuesIn } from "../../../receipt/sealed";
 import { LemmaError, quote } from "../../../support/errors";
 import type { Reporter } from "../../../support/reporter";
+import type { StateSource } from "../../cairo/state/source";
 import { argumentsFrom } from "../arguments";
 import { runBundle, type Task } from "../bundle";
 import type { Environment } from "../evm/machine";
@@ -23,11 +24,12 @@ const TAGS = ["latest", "safe", "finalized"] as const;
 /** A block's number, or "latest", "safe" or "finalized". */
 export type BlockChoice = number | bigint | string;
 
-/** Where one party works: its node of the settlement chain, its view of all chains, and its keys. */
+/** Where one party works: its node of the settlement chain, its view of all chains, its keys, and its tries. */
 export interface Site {
   readonly connection: Connection;
   readonly chains: Chains;
   readonly keys: Keys;
+  readonly state: () => Promise<StateSource>;
   readonly reporter: Reporter;
 }
 
@@ -61,13 +63,13 @@ export class Runner {
   /** The preflight. */
   async prepare(data: Hex, block?: BlockChoice): Promise<Task> {
     checkCalldata(data);
-    const { chains, connection } = this.site;
+    const { chains, connection, state } = this.site;
     const settlement = await blockOf(chains, connection.chainId, block);
     const call = { prover: this.prover.call.prover, data };
     return {
       call,
       anchor: anchorOf(settlement),
-      bundle: await gather(call, settlement, chains, this.#environment),
+      bundle: await gather(call, settlement, chains, this.#environment, state),
     };
   }
 

@@ -21,6 +21,8 @@ const DOCUMENTS: Record<string, string | undefined> = {
   verifyEmail: "an email proof",
   verifyWeb: "a web proof",
   runQuery: "a query's value",
+  readKey: "injected state",
+  writeKey: "injected state",
 };
 
 export function askHost(path: Path, request: Bytes, { services, curve }: HostSettings): Bytes {
