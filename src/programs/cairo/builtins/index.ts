@@ -15,6 +15,8 @@ export { fillModMemory } from "./modular";
 interface Kind {
   readonly inputs: number;
   readonly outputs?: number;
+  /** Of one `compute`, for `Machine.spend`. */
+  readonly cost?: number;
   /** Throws a Fault if the inputs are not of its domain. */
   readonly compute?: (inputs: Felt[]) => readonly Felt[];
   readonly validator?: (machine: Machine) => Rule["validate"];
@@ -31,14 +33,14 @@ const keccakInput = below(200, "the keccak builtin");
 
 const KINDS: Record<BuiltinName, Kind> = {
   output: { inputs: 1 },
-  pedersen: { inputs: 2, outputs: 1, compute: ([x, y]) => [pedersen(x, y)] },
+  pedersen: { inputs: 2, outputs: 1, cost: 100, compute: ([x, y]) => [pedersen(x, y)] },
   range_check: rangeCheck(128),
   ecdsa: { inputs: 2, validator: (machine) => (address) => checkSignature(machine, address) },
   bitwise: { inputs: 2, outputs: 3, compute: ([x, y]) => [bitwiseInput(x) & bitwiseInput(y), x ^ y, x | y] },
-  ec_op: { inputs: 5, outputs: 2, compute: ecOp },
-  keccak: { inputs: 8, outputs: 8, compute: keccak },
-  poseidon: { inputs: 3, outputs: 3, compute: (state) => starknet().poseidonSmall(state) },
-  segment_arena: { inputs: 3 },
+  ec_op: { inputs: 5, outputs: 2, cost: 2000, compute: ecOp },
+  keccak: { inputs: 8, outputs: 8, cost: 20, compute: keccak },
+  poseidon: { inputs: 3, outputs: 3, cost: 100, compute: (state) => starknet().poseidonSmall(state) },
+  segment_arena: { inputs: 3, check: checkArena },
   range_check96: rangeCheck(96),
   add_mod: { inputs: 7, check: (...segment) => checkGates("add_mod", ...segment) },
   mul_mod: { inputs: 7, check: (...segment) => checkGates("mul_mod", ...segment) },
@@ -46,7 +48,7 @@ const KINDS: Record<BuiltinName, Kind> = {
 
 export function addBuiltin(machine: Machine, name: BuiltinName): Builtin {
   const { memory } = machine;
-  const { inputs, outputs = 0, compute, validator, check } = KINDS[name];
+  const { inputs, outputs = 0, cost = 0, compute, validator, check } = KINDS[name];
   const cellsPerInstance = inputs + outputs;
   const base = memory.addSegment();
   const cells = memory.cellsOf(segmentOf(base));
@@ -57,8 +59,10 @@ export function addBuiltin(machine: Machine, name: BuiltinName): Builtin {
     return true;
   };
   const outputsOf = (instance: number): readonly Felt[] | undefined => {
+    if (compute === undefined || computed[instance] !== undefined) return computed[instance];
+    machine.spend(cost);
     const first = base + instance * cellsPerInstance;
-    return compute && (computed[instance] ??= compute(memory.felts(first, first + inputs)));
+    return (computed[instance] = compute(memory.felts(first, first + inputs)));
   };
   const deduce = (address: Pointer): Felt | undefined => {
     const instance = Math.floor((address - base) / cellsPerInstance);
@@ -88,6 +92,28 @@ export function addBuiltin(machine: Machine, name: BuiltinName): Builtin {
   return builtin;
 }
 
+/**
+ * An instance is a table of dictionaries, how many were made, and how many were squashed. A row of the table is a
+ * dictionary's start, its end, and its turn to be squashed. No prover has this builtin: Starknet checks the last
+ * instance in Cairo, since what is read from a dictionary that is unsquashed, or shares cells, is whatever a hint says.
+ */
+function checkArena(memory: Memory, base: Pointer, instances: number): void {
+  if (instances === 0) return;
+  const last = base + 3 * (instances - 1);
+  const [table, [made, squashed]] = [memory.pointer(last), memory.felts(last + 1, last + 3)];
+  if (made !== squashed) throw new Fault(`it makes ${made} dictionaries, and squashes ${squashed}`);
+  const spans = [];
+  for (let i = 0; i < made; i++)
+    spans.push([memory.pointer(table + 3 * i), memory.pointer(table + 3 * i + 1)]);
+  let previousEnd = -Infinity;
+  for (const [start, end] of spans.sort(([a], [b]) => a - b)) {
+    if (start <= previousEnd || end < start || segmentOf(start) !== segmentOf(end))
+      throw new Fault(`the dictionary from ${shown(start)} to ${shown(end)} does not have cells of its own`);
+    previousEnd = end;
+  }
+}
+
+const SIGNATURE_COST = 8000;
 const noSignatures = (): Map<Pointer, Signature> => new Map();
 
 /** By the address of the public key. */
@@ -111,6 +137,7 @@ function checkSignature(machine: Machine, address: Pointer): void {
   const [key, message] = memory.felts(keyAt, keyAt + 2);
   const signature = signaturesOf(machine).get(keyAt);
   if (signature === undefined) throw new Fault(`no hint gave a signature for ${shown(keyAt)}`);
+  machine.spend(SIGNATURE_COST);
   if (!isSigned(key, message, signature))
     throw new Fault(`the signature is not that of the key ${key} on the message ${message}`);
 }

@@ -11,6 +11,7 @@ type Operation = "add_mod" | "mul_mod";
 export const WORDS = 4;
 const [VALUES, OFFSETS, COUNT, CELLS] = [4, 5, 6, 7];
 const MAX_GATES = 100_000;
+const [GATE_COST, INVERSE_COST] = [2, 40];
 /** a ∘ b − c is p times a number below this. */
 const QUOTIENTS = { add_mod: 2n, mul_mod: 2n ** 384n };
 const word = below(96, "a word of add_mod or mul_mod");
@@ -60,18 +61,20 @@ export function cellsOfGate(memory: Memory, at: Pointer): Pointer[] {
  * Works out a circuit's unknown values, and writes each instance after the first. If a value has no inverse, a number
  * that it multiplies to zero stands for that, and the count of mul_mod stops before its gate.
  */
-export function fillModMemory({ memory }: Machine, add: Gates | undefined, mul: Gates | undefined): void {
+export function fillModMemory(machine: Machine, add: Gates | undefined, mul: Gates | undefined): void {
+  const { memory } = machine;
   const [sums, products] = [add, mul].map((gates) =>
     gates && limited(gates.count) > 0 ? { ...gates, ...instanceAt(memory, gates.at) } : undefined,
   );
-  if (sums) fillInstances(memory, sums, limited(memory.felt(sums.at + COUNT)));
+  if (sums) fillInstances(machine, sums, limited(memory.felt(sums.at + COUNT)));
   let failed: number | undefined;
   for (let added = 0, multiplied = 0; added < (sums?.count ?? 0) || multiplied < (products?.count ?? 0);) {
-    if (sums && added < sums.count && solve("add_mod", memory, sums, added) === "solved") {
+    if (sums && added < sums.count && solve("add_mod", machine, sums, added) === "solved") {
       added++;
       continue;
     }
-    const outcome = products && multiplied < products.count && solve("mul_mod", memory, products, multiplied);
+    const outcome =
+      products && multiplied < products.count && solve("mul_mod", machine, products, multiplied);
     if (outcome === "no inverse") failed ??= multiplied;
     else if (outcome !== "solved")
       throw new Fault(`a circuit lacks values, after ${added} sums and ${multiplied} products`);
@@ -82,7 +85,7 @@ export function fillModMemory({ memory }: Machine, add: Gates | undefined, mul: 
   const count =
     failed ?? (memory.get(countAt) === undefined ? products.count : limited(memory.felt(countAt)));
   memory.set(countAt, BigInt(count));
-  fillInstances(memory, products, count);
+  fillInstances(machine, products, count);
 }
 
 function limited(count: number | bigint): number {
@@ -92,10 +95,12 @@ function limited(count: number | bigint): number {
 
 /** Those beyond the circuit's own gates repeat its first. */
 function fillInstances(
-  memory: Memory,
+  machine: Machine,
   { at, count, values, offsets }: Gates & Instance,
   total: number,
 ): void {
+  machine.spend(total);
+  const { memory } = machine;
   const p = memory.felts(at, at + WORDS);
   for (let i = 1; i < total; i++) {
     memory.load(at + i * CELLS, [...p, values, offsets + 3 * i, BigInt(total - i)]);
@@ -105,11 +110,12 @@ function fillInstances(
 
 function solve(
   operation: Operation,
-  memory: Memory,
+  machine: Machine,
   instance: Instance,
   gate: number,
 ): "solved" | "no inverse" | "unknown" {
-  const { p } = instance;
+  machine.spend(GATE_COST);
+  const [{ memory }, { p }] = [machine, instance];
   const places = operandsOf(memory, instance, gate);
   const numbers = places.map((at) => numberAt(memory, at));
   const [a, b, c] = numbers;
@@ -127,6 +133,7 @@ function solve(
   const known = a ?? b;
   if (known === undefined || c === undefined) return "unknown";
   if (operation === "add_mod") return write(known <= c ? c - known : c + p - known);
+  machine.spend(INVERSE_COST);
   let [divisor, rest] = [p, known];
   while (rest !== 0n) [divisor, rest] = [rest, divisor % rest];
   if (divisor !== 1n) {

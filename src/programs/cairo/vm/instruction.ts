@@ -49,18 +49,18 @@ export function decode(word: Felt): Instruction {
   return isConsistent(instruction) ? instruction : invalid();
 }
 
-function isConsistent({
-  op1Base,
-  op1Offset,
-  res,
-  pcUpdate,
-  apUpdate,
-  opcode,
-  extension,
-}: Instruction): boolean {
+/** What a prover's constraints fix in these two, though cairo-lang's VM would run other forms. */
+const FIXED: Partial<Record<Instruction["opcode"], Partial<Instruction>>> = {
+  call: { dstBase: "ap", dstOffset: 0, op0Base: "ap", op0Offset: 1, apUpdate: "none" },
+  ret: { dstBase: "fp", dstOffset: -2, op1Base: "fp", op1Offset: -1, res: "op1", pcUpdate: "absolute" },
+};
+
+function isConsistent(instruction: Instruction): boolean {
+  const { op1Base, op1Offset, res, pcUpdate, apUpdate, opcode, extension } = instruction;
   if (op1Base === "pc" && op1Offset !== 1) return false;
   if (pcUpdate === "jnz" && (res !== "op1" || apUpdate === "add" || opcode === "assert")) return false;
-  if (opcode === "call" && apUpdate !== "none") return false;
+  for (const [field, value] of Object.entries(FIXED[opcode] ?? {}))
+    if (instruction[field as keyof Instruction] !== value) return false;
   if (extension === "none") return true;
   if (op1Base === "op0" || pcUpdate !== "next" || apUpdate === "add") return false;
   return extension === "qm31"

@@ -40,6 +40,10 @@ export interface Arithmetic {
 
 const FELTS: Arithmetic = { add, subtract, multiply, divide };
 
+/** About a minute's worth. */
+const LEAST_BUDGET = 20_000_000;
+const [DIVISION_COST, BLAKE_COST] = [15, 10];
+
 export class Machine {
   readonly memory = new Memory();
   readonly builtins = new Map<BuiltinName, Builtin>();
@@ -47,6 +51,8 @@ export class Machine {
   ap: Pointer = 0;
   fp: Pointer = 0;
   steps = 0;
+  /** The run's limit. Above LEAST_BUDGET, it is also what may be spent. */
+  maxSteps = 0;
   observer: Observer | undefined;
   /** What the program prints. */
   print: (text: string) => void = () => {};
@@ -56,6 +62,7 @@ export class Machine {
   readonly #hints: (readonly Hint[] | undefined)[];
   /** Of this step's hints, so that a Wait repeats none of the earlier ones. */
   #hintsDone = 0;
+  #spent = 0;
   readonly #kept = new Map<() => unknown, unknown>();
 
   constructor(code: readonly Value[], hints: ReadonlyMap<number, readonly Hint[]>) {
@@ -70,13 +77,23 @@ export class Machine {
     return this.#kept.get(make) as State;
   }
 
+  /**
+   * A step may start work that takes as long as a hundred thousand others, so a limit on steps is none on time.
+   * Whatever does such work says so first. A unit is about 3 µs.
+   */
+  spend(units: number): void {
+    if ((this.#spent += units) > Math.max(this.maxSteps, LEAST_BUDGET))
+      throw new Fault("it needs more hashing, curve arithmetic or division than its `maxSteps` allows");
+  }
+
   step(): void {
-    const { pc, memory } = this;
+    const { pc, ap, fp, memory } = this;
     const isInProgram = pc >= 0 && pc < this.#decoded.length;
     const hints = isInProgram ? this.#hints[pc] : undefined;
     if (hints !== undefined) {
       for (; this.#hintsDone < hints.length; this.#hintsDone++) hints[this.#hintsDone](this);
       this.#hintsDone = 0;
+      if (this.pc !== pc || this.ap !== ap || this.fp !== fp) throw new Fault("a hint changes a register");
     }
     this.#execute(isInProgram ? (this.#decoded[pc] ??= decode(memory.felt(pc))) : decode(memory.felt(pc)));
     this.steps++;
@@ -110,8 +127,10 @@ export class Machine {
       memory.set(dstAt, (dst = res));
     } else if (opcode === "assert" && dst !== res)
       throw new Fault(`an assertion fails: ${shown(dst)} is not ${shown(res)}`);
-    if (extension === "blake" || extension === "blakeFinalize")
+    if (extension === "blake" || extension === "blakeFinalize") {
+      this.spend(BLAKE_COST);
       compress(this, asFelt(dst), asPointer(op0), asPointer(op1), extension === "blakeFinalize");
+    }
     this.observer?.(this, dstAt, op0At, op1At);
 
     const { apUpdate, pcUpdate } = instruction;
@@ -119,7 +138,7 @@ export class Machine {
     else this.pc = pcUpdate === "absolute" ? asPointer(res) : moved(pc, asFelt(res));
     if (opcode === "call") this.fp = this.ap = ap + 2;
     else if (opcode === "ret") this.fp = asPointer(dst);
-    if (apUpdate !== "none") this.ap = apUpdate === "increment" ? ap + 1 : moved(ap, asFelt(res));
+    if (apUpdate !== "none") this.ap = moved(ap, apUpdate === "increment" ? 1 : asFelt(res));
   }
 
   /** Writes the one operand that an assertion lacks, if the others settle it. */
@@ -135,7 +154,8 @@ export class Machine {
     if (dst === undefined) return;
     if (res === "op1") return op1 === undefined ? memory.set(op1At, dst) : undefined;
     const known = op0 ?? op1;
-    if (known !== undefined)
-      memory.set(op0 === undefined ? op0At : op1At, (res === "add" ? subtract : divide)(dst, known));
+    if (known === undefined) return;
+    if (res === "mul") this.spend(DIVISION_COST);
+    memory.set(op0 === undefined ? op0At : op1At, (res === "add" ? subtract : divide)(dst, known));
   }
 }

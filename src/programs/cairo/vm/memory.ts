@@ -10,6 +10,7 @@ import {
   offsetOf,
   type Pointer,
   pointerTo,
+  PRIME,
   segmentOf,
   shown,
   type Value,
@@ -17,8 +18,8 @@ import {
 
 /** A temporary segment has this index or a greater one. */
 const TEMPORARY = 2 ** 20;
-/** Holes count, since relocation gives each an address. */
-export const MAX_CELLS = 2 ** 26;
+/** Holes count, since relocation gives each an address. So many felts take about 2 GB. */
+export const MAX_CELLS = 2 ** 25;
 
 /** What a builtin does to its segment. */
 export interface Rule {
@@ -101,7 +102,12 @@ export class Memory {
     return felts;
   }
 
+  /** Hints write here too, and every rule takes it that a felt is reduced. So any integer is reduced first. */
   set(address: Pointer, value: Value): void {
+    if (typeof value === "bigint") {
+      if (value < 0n || value >= PRIME) value = felt(value);
+    } else if (!Number.isInteger(value)) throw new Fault("a hint writes neither a felt nor a pointer");
+    if (!Number.isInteger(address)) throw new Fault("a hint writes to what is not an address");
     const { cells, rule } = this.#segmentAt(address);
     const offset = offsetOf(address);
     if (offset < 0) throw new Fault(`it writes to ${shown(address)}, before its segment`);
@@ -118,7 +124,13 @@ export class Memory {
       while (cells.length < offset) cells.push(undefined);
     }
     cells[offset] = value;
-    rule?.validate?.(address, value);
+    try {
+      rule?.validate?.(address, value);
+    } catch (error) {
+      // A hint may catch this and go on.
+      cells[offset] = undefined;
+      throw error;
+    }
   }
 
   /** Gives the address after them. */
@@ -151,8 +163,8 @@ export class Memory {
         const value = cells[i];
         if (typeof value !== "number") continue;
         const placed = this.placed(value);
-        if (offsetOf(placed) < 0)
-          throw new Fault(`it keeps a pointer to ${shown(placed)}, before its segment`);
+        if (offsetOf(placed) < 0 || this.#segments[segmentOf(placed)] === undefined)
+          throw new Fault(`it keeps a pointer to ${shown(placed)}, which is in no segment`);
         if (placed !== value) cells[i] = placed;
       }
     this.#temporary.forEach(({ cells }, index) =>
@@ -172,9 +184,9 @@ export class Memory {
     let followed = pointer;
     for (let next; (next = this.#destinations.get(segmentOf(followed))) !== undefined;) {
       chain.push(followed);
-      followed = moved(next, felt(BigInt(offsetOf(followed))));
+      followed = moved(next, offsetOf(followed));
     }
-    for (const link of chain) this.#destinations.set(segmentOf(link), followed - offsetOf(link));
+    for (const link of chain) this.#destinations.set(segmentOf(link), moved(followed, -offsetOf(link)));
     return followed;
   }
 
@@ -187,6 +199,6 @@ export class Memory {
     const index = segmentOf(address);
     const segment = index < TEMPORARY ? this.#segments[index] : this.#temporary[index - TEMPORARY];
     if (segment !== undefined) return segment;
-    throw new Fault("it uses a felt as an address");
+    throw new Fault(`${shown(address)} is in no segment`);
   }
 }

@@ -62,11 +62,12 @@ export function asPointer(value: Value): Pointer {
   throw new Fault(`${shown(value)} is a felt, where a pointer is needed`);
 }
 
-export function moved(pointer: Pointer, by: Felt): Pointer {
-  const offset = offsetOf(pointer);
-  const step = by < FORWARD ? Number(by) : by > BACKWARD ? -Number(PRIME - by) : Infinity;
-  if (Math.abs(offset + step) < REACH) return pointer + step;
-  throw new Fault(`${shown(pointer)} + ${shown(by)} is outside its segment`);
+/** Unlike `+`, it never reaches another segment. A number is a signed count of cells. */
+export function moved(pointer: Pointer, by: Felt | number): Pointer {
+  const step =
+    typeof by === "number" ? by : by < FORWARD ? Number(by) : by > BACKWARD ? -Number(PRIME - by) : Infinity;
+  if (Math.abs(offsetOf(pointer) + step) < REACH) return pointer + step;
+  throw new Fault(`${shown(pointer)} + ${typeof by === "number" ? by : signed(by)} is outside its segment`);
 }
 
 export function add(a: Value, b: Value): Value {
