@@ -19,6 +19,7 @@ export const loadTask: { [Name in TaskName]: () => Promise<Task<Name>> } = {
   inspect: () => import("./inspect"),
   run: () => import("./run"),
   accuracy: () => import("./accuracy"),
+  check: () => import("./check"),
   setup: () => import("./setup"),
   verifier: () => import("./verifier"),
   commit: () => import("./commit"),

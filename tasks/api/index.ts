@@ -2,6 +2,7 @@
 // its task prints with `--json`, and throws a LemmaError where the task would fail.
 
 import type { ChainTasks } from "./chain";
+import type { CheckTasks } from "./check";
 import type { KeyTasks } from "./keys";
 import type { LoraTasks } from "./lora";
 import type { NotaryTasks } from "./notaries";
@@ -12,6 +13,7 @@ import type { StateTasks } from "./state";
 import type { TypedTasks } from "./typed";
 
 export type * from "./chain";
+export type * from "./check";
 export type * from "./common";
 export type * from "./config";
 export type * from "./keys";
@@ -29,6 +31,7 @@ export interface Lemma
     Omit<KeyTasks, "prove">,
     TypedTasks,
     ChainTasks,
+    CheckTasks,
     LoraTasks,
     NotaryTasks,
     ServiceTasks,

@@ -25,3 +25,16 @@ withProgram(
     data: args.data,
   })),
 ).addOptionalParam("data", "A file with one sample in each row (required)");
+
+define(
+  "check",
+  "Prove a Cairo 0 program's annotations with Z3",
+  (args: Record<string, string | undefined>) => ({
+    program: args.program!,
+    function: args.function,
+    timeout: args.timeout === undefined ? undefined : Number(args.timeout),
+  }),
+)
+  .addPositionalParam("program", "A configured name, or the path of the file that cairo-compile wrote")
+  .addOptionalParam("function", "The one function to check (default: each that has an annotation)")
+  .addOptionalParam("timeout", "The seconds allowed for each function (default: 60)");
