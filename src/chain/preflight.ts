@@ -93,7 +93,9 @@ export function assertCanPay({ network }: Connection, estimate: Cost): void {
 }
 
 /** The last account pays, so that the first one's nonces, and its contracts' addresses, stay as they would be. */
-async function sendInstallation({ client }: Connection): Promise<void> {
+async function sendInstallation({ client, network }: Connection): Promise<void> {
+  // They would wait in the pool, and fail once the code is set.
+  if ((await network.provider.request({ method: "hardhat_getAutomine" }).catch(() => true)) === false) return;
   const payment = {
     from: (await getAddresses(client)).at(-1),
     to: INSTALLATION.sender,
