@@ -2,7 +2,7 @@
 
 import { LemmaError } from "../../../support/errors";
 import { type Felt, PRIME } from "../vm/values";
-import { hashOf, HEIGHT, lengthOf, type Load, put, type Tree, walk, type Walk } from "./trie";
+import { hashOf, HEIGHT, lengthOf, type Load, put, type Tree, walk } from "./trie";
 import {
   type Action,
   fromWire,
@@ -28,8 +28,8 @@ export class Checker {
 
   constructor(proofs: readonly StateProof[]) {
     // The schema bounds every number, so soundness must not rest on the caller's having used it.
-    const { success, ...result } = stateProofsSchema.safeParse(proofs);
-    if (!success) throw new LemmaError(`A state proof is malformed: ${result.error!.message}.`, REMEDY);
+    const { error } = stateProofsSchema.safeParse(proofs);
+    if (error) throw new LemmaError(`A state proof is malformed: ${error.message}.`, REMEDY);
     this.#proofs = proofs;
   }
 
@@ -99,7 +99,7 @@ function checkTrie(label: string, root: string, slot: Slot): void {
 
 function follow(root: Tree, key: Felt, list: readonly WireNode[], leaf: WireLeaf): Felt {
   if (BigInt(leaf.key) !== key) throw new Flaw("is for another key");
-  const { nodes, value }: Walk = using(list, (load) => walk(root, key, load));
+  const { nodes, value } = using(list, (load) => walk(root, key, load));
   if (nodes.some((node, i) => i > 0 && "child" in node && "child" in nodes[i - 1]))
     throw new Flaw("has an edge below an edge");
   if (value !== BigInt(leaf.data.value)) throw new Flaw("states another value than its nodes lead to");

@@ -19,6 +19,7 @@ const PARTY = "The state server";
 /** Enough for a batch of writes to a trie of full depth. */
 const MAX_BYTES = 2 ** 25;
 const TIMEOUT_MS = 60_000;
+const MAX_TRIES = 3;
 
 export class StateClient implements StateSource {
   readonly #base: URL;
@@ -53,16 +54,28 @@ export class StateClient implements StateSource {
   }
 
   async #ask<Answer>(route: string, schema: z.Schema<Answer>, body?: unknown): Promise<Answer> {
-    const request = { party: PARTY, token: this.#token, body, maxBytes: MAX_BYTES, timeoutMs: TIMEOUT_MS };
-    const json = await fetchJson(new URL(route, this.#base), request).catch((cause: unknown) => {
-      if (!(cause instanceof LemmaError)) throw cause;
-      throw new LemmaError(cause.problem, "Check the root, lemma.stateUrl and LEMMA_STATE_TOKEN.", { cause });
-    });
+    const json = await this.#fetch(new URL(route, this.#base), body);
     const result = schema.safeParse(json);
     if (result.success) return result.data;
     throw new LemmaError(
       `${PARTY} at ${this.#base.host} gives a malformed answer: ${result.error.message}.`,
       "Check lemma.stateUrl.",
     );
+  }
+
+  async #fetch(url: URL, body: unknown): Promise<unknown> {
+    const request = { party: PARTY, token: this.#token, body, maxBytes: MAX_BYTES, timeoutMs: TIMEOUT_MS };
+    for (let tries = 1; ; tries++) {
+      try {
+        return await fetchJson(url, request);
+      } catch (cause) {
+        if (!(cause instanceof LemmaError)) throw cause;
+        // A server closes an idle connection, and a busy run does not notice. Any request may be sent twice.
+        if (cause.cause instanceof TypeError && tries < MAX_TRIES) continue;
+        throw new LemmaError(cause.problem, "Check the root, lemma.stateUrl and LEMMA_STATE_TOKEN.", {
+          cause,
+        });
+      }
+    }
   }
 }

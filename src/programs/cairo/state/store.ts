@@ -222,8 +222,16 @@ async function append(name: string, bytes: Buffer): Promise<number> {
     if (offset < 0)
       throw new LemmaError(`A write to ${quote(name)} was cut short.`, "Check the free disk space.");
     await file.datasync();
+    if (start === 0) await syncFolder(path.dirname(name));
     return start + offset;
   } finally {
     await file.close();
   }
+}
+
+/** So that a new file's name outlasts a power cut. Not every system lets a folder be synced. */
+async function syncFolder(name: string): Promise<void> {
+  const folder = await fs.promises.open(name, "r").catch(() => undefined);
+  await folder?.sync().catch(() => {});
+  await folder?.close();
 }
