@@ -2,7 +2,7 @@
 
 import { strToU8, zipSync } from "fflate";
 import { LemmaError } from "../../support/errors";
-import { type Builtin, signaturesOf } from "./builtins";
+import { type Builtin, BUILTIN_NAMES, signaturesOf } from "./builtins";
 import { cellsOfGate } from "./builtins/modular";
 import type { CairoProgram } from "./program";
 import { type Run, runCairo, type RunOptions, zeroCellsOf } from "./run";
@@ -131,6 +131,17 @@ function pieOf(run: Run, accessed: Addresses): Uint8Array {
   };
   if (stack.some((value, i) => memory.get(pointerTo(1, i)) !== value))
     refuse("its entry takes more than builtins", "Run an executable, or a Cairo 0 `main` with no arguments.");
+  if (String(program.builtins) !== String(BUILTIN_NAMES.filter((name) => machine.builtins.has(name))))
+    refuse(
+      "its entry takes its builtins out of order",
+      `List them in the order ${BUILTIN_NAMES.join(", ")}.`,
+    );
+  const returnsBuiltins = builtins.every(({ base }, i) => {
+    const stop = memory.get(machine.ap - builtins.length + i);
+    return typeof stop === "number" && segmentOf(stop) === segmentOf(base);
+  });
+  if (!returnsBuiltins)
+    refuse("its entry returns more than builtins", "Write its result to the output builtin.");
   if (segments.length > PIE_SEGMENTS)
     refuse(`it has ${segments.length} segments, of ${PIE_SEGMENTS} at most`);
   if (segmentOf(machine.ap) !== 1 || offsetOf(machine.ap) < segments[1].size)
@@ -176,7 +187,10 @@ function pieOf(run: Run, accessed: Addresses): Uint8Array {
       "additional_data.json": json(
         byBuiltin("_builtin", (builtin) => {
           if (builtin.name === "output") return { pages: {}, attributes: {} };
-          if (builtin.name === "pedersen") return instancesOf(builtin).map((at) => pair(at + 2));
+          if (builtin.name === "pedersen")
+            return instancesOf(builtin).flatMap((at) =>
+              memory.get(at + 2) === undefined ? [] : [pair(at + 2)],
+            );
           if (builtin.name !== "ecdsa") return null;
           return [...signaturesOf(machine)].sort(([a], [b]) => a - b).map(([at, rs]) => [pair(at), rs]);
         }),

@@ -35,6 +35,8 @@ export interface Ids {
   pointer(path: string): Pointer;
   address(path: string): Pointer;
   set(path: string, value: Value): void;
+  /** What hints leave for each other, until the scope is left. `dict_new` takes `initial_dict`, a Map of bigints. */
+  readonly scope: Record<string, unknown>;
 }
 
 /** A Cairo 0 hint, found by its Python text. */

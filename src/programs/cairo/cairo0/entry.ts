@@ -85,22 +85,24 @@ class Serde {
     for (const { name, type: of } of members) {
       const [type, last] = [resolved(this.file, of), merged.at(-1)];
       if (type.kind === "pointer" && last?.[0] === `${name}_len` && last[1].kind === "integer") {
-        if (sizeOf(this.file, type.to) === 0) throw new Fault(`the items of ${quote(name)} are empty`);
-        merged.splice(-1, 1, [
-          name,
-          { kind: "array", item: this.type(type.to, `an item of ${quote(name)}`) },
-        ]);
+        const item = this.type(type.to, `an item of ${quote(name)}`);
+        if (isEmpty(item)) throw new Fault(`the items of ${quote(name)} are empty`);
+        merged.splice(-1, 1, [name, { kind: "array", item }]);
       } else merged.push([name, this.type(type, quote(name))]);
     }
     return merged;
   }
 }
 
-/** Undefined for a felt. */
+/** Undefined for a felt or an array. */
 function partsOf(type: CairoType): readonly CairoType[] | undefined {
   if (type.kind === "u256") return Array<CairoType>(2).fill(SCALARS.get("felt")!);
   if (type.kind === "struct") return type.members.map(([, member]) => member);
   return type.kind === "tuple" ? type.items : undefined;
+}
+
+function isEmpty(type: CairoType): boolean {
+  return partsOf(type)?.every(isEmpty) ?? false;
 }
 
 /** From Serde's felts to cells. An array's items get a segment. */

@@ -25,10 +25,7 @@ const identifier = z.object({
   members: z.record(z.object({ cairo_type: text, offset: index })).optional(),
   // The file has a bare number of any size. A reader that keeps its digits gives a string.
   value: z
-    .custom<number | string>(
-      (json) => typeof json === "number" || (typeof json === "string" && /^-?\d{1,2000}$/.test(json)),
-      "expected an integer",
-    )
+    .custom<number | string>((json) => ["number", "string"].includes(typeof json), "expected a number")
     .optional(),
 });
 

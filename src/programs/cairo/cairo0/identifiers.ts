@@ -7,7 +7,7 @@ import type { Cairo0File, Identifier, Site } from "./file";
 
 /** Of aliases in a row, and of types in types. */
 const MAX_DEPTH = 64;
-const MAX_MEMBERS = 2 ** 16;
+const MAX_MEMBERS = 2 ** 12;
 
 export interface Member {
   /** In a tuple with no names, its index. */
@@ -106,8 +106,12 @@ export function lookUp(file: Cairo0File, site: Site, path: string): Typed {
           : { name: "", type: "const", value: offset };
     }
     if (found?.value === undefined) break;
-    if (typeof found.value === "number" && !Number.isSafeInteger(found.value))
-      throw new Fault(`the constant ${quote(path)} lost digits when its file was read`);
+    if (
+      typeof found.value === "number"
+        ? !Number.isSafeInteger(found.value)
+        : !/^-?\d{1,2000}$/.test(found.value)
+    )
+      throw new Fault(`the constant ${quote(path)} has lost digits`);
     return { expression: constant(BigInt(found.value)), type: FELT };
   }
   throw new Fault(`${quote(path)} is not a variable or a constant here`);

@@ -19,8 +19,7 @@ import {
 import type { Expression } from "./expression";
 import type { Cairo0File, Site } from "./file";
 import { lookUp, resolved } from "./identifiers";
-
-type Frame = Pick<Machine, "ap" | "fp" | "memory">;
+import { scopeOf } from "./scopes";
 
 const OPERATIONS = { "+": add, "-": subtract, "*": multiply, "/": divide };
 
@@ -30,8 +29,8 @@ interface Variable {
   readonly address?: Expression;
 }
 
-/** Each path is looked up once, the first time that a hint asks for it. */
-export function idsAt(file: Cairo0File, site: Site): (frame: Frame) => Ids {
+/** Each path is looked up once, the first time that a hint asks for it. `fp` may be that of an outer frame. */
+export function idsAt(file: Cairo0File, site: Site): (machine: Machine, fp?: Pointer) => Ids {
   const known = new Map<string, Variable>();
   const variableOf = (path: string): Variable => {
     let variable = known.get(path);
@@ -44,17 +43,22 @@ export function idsAt(file: Cairo0File, site: Site): (frame: Frame) => Ids {
     }
     return variable;
   };
-  return (frame) => new Variables(variableOf, frame);
+  return (machine, fp = machine.fp) => new Variables(variableOf, machine, fp);
 }
 
 class Variables implements Ids {
   constructor(
     readonly variableOf: (path: string) => Variable,
-    readonly frame: Frame,
+    readonly machine: Machine,
+    readonly fp: Pointer,
   ) {}
 
+  get scope(): Record<string, unknown> {
+    return scopeOf(this.machine);
+  }
+
   get(path: string): Value {
-    return evaluate(this.variableOf(path).value, this.frame);
+    return evaluate(this.variableOf(path).value, this);
   }
 
   felt(path: string): Felt {
@@ -68,25 +72,26 @@ class Variables implements Ids {
   address(path: string): Pointer {
     const { address } = this.variableOf(path);
     if (address === undefined) throw new Fault(`${quote(path)} is not in memory`);
-    return asPointer(evaluate(address, this.frame));
+    return asPointer(evaluate(address, this));
   }
 
   set(path: string, value: Value): void {
     if (typeof value !== "bigint" && !(Number.isSafeInteger(value) && value >= 0))
       throw new Fault(`a hint sets ${quote(path)} to neither a bigint nor a pointer`);
-    this.frame.memory.set(this.address(path), typeof value === "bigint" ? felt(value) : value);
+    this.machine.memory.set(this.address(path), typeof value === "bigint" ? felt(value) : value);
   }
 }
 
-function evaluate(expression: Expression, frame: Frame): Value {
+function evaluate(expression: Expression, frame: Variables): Value {
   switch (expression.kind) {
     case "constant":
       return expression.value;
     case "ap":
+      return frame.machine.ap;
     case "fp":
-      return frame[expression.kind];
+      return frame.fp;
     case "cell":
-      return frame.memory.read(asPointer(evaluate(expression.address, frame)));
+      return frame.machine.memory.read(asPointer(evaluate(expression.address, frame)));
     case "tuple":
       throw new Fault("a struct that is not in memory is read whole");
     default:

@@ -8,10 +8,10 @@ import { Fault } from "../vm/values";
 import { conventionOf } from "./entry";
 import { type Cairo0File, readCairo0File } from "./file";
 import { libraryHint, normalised } from "./hints";
-import { scopesOf } from "./hints/common";
 import { identifierOf } from "./identifiers";
 import { idsAt } from "./ids";
 import { explain, placeOf } from "./messages";
+import { scopesOf } from "./scopes";
 
 const MAX_LISTED = 20;
 

@@ -32,7 +32,9 @@ export function placeOf(file: Cairo0File, pc: number, hint?: number): string | u
 }
 
 /** The `error_message` of each block that the run is in, from the outermost. */
-export function explain(file: Cairo0File, { memory, pc, fp }: Machine): string | undefined {
+export function explain(file: Cairo0File, machine: Machine): string | undefined {
+  const { memory } = machine;
+  let { pc, fp } = machine;
   const blocks = (file.attributes ?? []).filter(({ name }) => name === "error_message");
   const messages = new Set<string>();
   for (let i = 0; i < MAX_FRAMES && messages.size < MAX_MESSAGES; i++) {
@@ -40,7 +42,7 @@ export function explain(file: Cairo0File, { memory, pc, fp }: Machine): string |
       if (pc < start_pc || pc >= end_pc || !value) continue;
       // A frame's ap is not kept, so a variable that needs it counts as revoked.
       const flow_tracking_data = { reference_ids: {}, ...flow, ap_tracking: { group: NaN, offset: 0 } };
-      const ids = idsAt(file, { accessible_scopes, flow_tracking_data })({ memory, fp, ap: fp });
+      const ids = idsAt(file, { accessible_scopes, flow_tracking_data })(machine, fp);
       messages.add(
         value.replace(/{([\w.]+)}/g, (mark, path: string) => unlessFault(() => shown(ids.get(path))) ?? mark),
       );

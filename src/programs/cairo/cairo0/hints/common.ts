@@ -13,18 +13,6 @@ export type Table = Readonly<Record<string, Run | undefined>>;
 /** What a range check admits is below it. */
 export const BOUND = 2n ** 128n;
 
-const firstScope = (): object[] => [{}];
-
-/** The innermost is the last. */
-export function scopesOf(machine: Machine): object[] {
-  return machine.kept(firstScope);
-}
-
-/** The variables that one hint leaves for another. */
-export function scopeOf<Variables>(machine: Machine): Partial<Variables> {
-  return scopesOf(machine).at(-1)!;
-}
-
 export function given<T>(value: T | undefined, what: string): T {
   if (value === undefined) throw new Fault(`a hint finds no ${what}`);
   return value;

@@ -2,8 +2,9 @@
 
 import type { Ids } from "../../hints";
 import type { Machine } from "../../vm/machine";
-import { type Felt, type Pointer, segmentOf, shown, type Value } from "../../vm/values";
-import { bit, BOUND, counted, given, insist, positionsOf, scopeOf, scopesOf, type Table } from "./common";
+import { type Felt, felt, type Pointer, segmentOf, shown, type Value } from "../../vm/values";
+import { scopeOf, scopesOf } from "../scopes";
+import { bit, BOUND, counted, given, insist, positionsOf, type Table } from "./common";
 
 const ACCESS_CELLS = 3;
 
@@ -24,7 +25,8 @@ interface Squash {
 }
 
 interface Variables {
-  initial: Map<Value, Value>;
+  /** A user's hint may set it. */
+  initial_dict: Map<Value, Value>;
   squash: Squash;
 }
 
@@ -32,7 +34,7 @@ interface Variables {
 const noDicts = (): Map<number, Dict> => new Map();
 
 /** Gives the start of its log. */
-export function newDict(machine: Machine, values: Map<Value, Value>, fallback?: Value): Pointer {
+function newDict(machine: Machine, values: Map<Value, Value>, fallback?: Value): Pointer {
   const end = machine.memory.addSegment();
   machine.kept(noDicts).set(segmentOf(end), { values, fallback, end });
   return end;
@@ -76,8 +78,14 @@ export const DICTS: Table = {
   // dict_new
   hc205276c(_, machine) {
     const scope = scopeOf<Variables>(machine);
-    machine.memory.set(machine.ap, newDict(machine, given(scope.initial, "initial_dict")));
-    scope.initial = undefined;
+    const values = scope.initial_dict;
+    insist(values instanceof Map, () => "dict_new needs a hint before it that sets `initial_dict` to a Map");
+    const entries = Array.from(
+      values,
+      (entry) => entry.map((it) => (typeof it === "bigint" ? felt(it) : it)) as typeof entry,
+    );
+    machine.memory.set(machine.ap, newDict(machine, new Map(entries)));
+    scope.initial_dict = undefined;
   },
   // default_dict_new
   h3222337a: (ids, machine) =>
@@ -95,7 +103,7 @@ export const DICTS: Table = {
   hf3c1c4bb(ids, machine) {
     const { values } = dictAt(ids, machine, "dict_accesses_end");
     machine.spend(values.size / 16);
-    scopesOf(machine).push({ initial: new Map(values) });
+    scopesOf(machine).push({ initial_dict: new Map(values) });
   },
   h197bad98(ids, machine) {
     dictAt(ids, machine, "squashed_dict_start").end = ids.pointer("squashed_dict_end");

@@ -3,6 +3,7 @@
 import type { Ids } from "../../hints";
 import type { Machine } from "../../vm/machine";
 import { divide, type Felt, felt, PRIME, shown, signed, subtract } from "../../vm/values";
+import { scopeOf } from "../scopes";
 import {
   ascending,
   bit,
@@ -13,7 +14,6 @@ import {
   given,
   insist,
   type Run,
-  scopeOf,
   setDigits,
   type Table,
   wholeRoot,

@@ -1,6 +1,7 @@
 // Segments, scopes, memcpy and memset.
 
-import { bit, given, insist, type Run, scopeOf, scopesOf, type Table } from "./common";
+import { scopeOf, scopesOf } from "../scopes";
+import { bit, given, insist, type Run, type Table } from "./common";
 
 const startCount =
   (path: string): Run =>

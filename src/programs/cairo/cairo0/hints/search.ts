@@ -3,7 +3,8 @@
 import type { Ids } from "../../hints";
 import type { Machine } from "../../vm/machine";
 import { asFelt, type Felt, moved, shown, subtract, type Value } from "../../vm/values";
-import { bit, cellsAt, counted, given, insist, positionsOf, scopeOf, scopesOf, type Table } from "./common";
+import { scopeOf, scopesOf } from "../scopes";
+import { bit, cellsAt, counted, given, insist, positionsOf, type Table } from "./common";
 
 interface Sort {
   all: Map<Felt, number[]>;
