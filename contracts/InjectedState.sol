@@ -31,6 +31,7 @@ library InjectedState {
     /// @notice Writing 0 deletes the key.
     /// @return The new root.
     function writeKey(RootChange memory trie, uint256 key, uint256 value) internal view returns (uint256) {
+        // solhint-disable-next-line gas-small-strings
         bytes memory request = abi.encodeWithSignature(
             "writeKey(uint256,uint256,uint256,uint256)",
             trie.label,

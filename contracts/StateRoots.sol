@@ -8,7 +8,7 @@ abstract contract StateRoots {
     /// @notice By label. Every trie starts empty, at 0.
     mapping(uint256 => uint256) public rootOf;
 
-    event RootAdvanced(uint256 indexed label, uint256 rootBefore, uint256 rootAfter);
+    event RootAdvanced(uint256 indexed label, uint256 indexed rootBefore, uint256 indexed rootAfter);
 
     error StaleRoot(uint256 label, uint256 held, uint256 claimed);
 
