@@ -74,6 +74,12 @@ describe("a receipt", () => {
     expect(await faultOf(other, { ...receipt, id: other.id })).to.include("does not hold");
   });
 
+  it("fails under another seal's name, or with fields that its key does not bind", async () => {
+    for (const type of ["attested", "dev", "fact"] as const)
+      expect(await faultOf(key, { ...receipt, seal: { ...receipt.seal, type } })).to.include("not groth16");
+    expect(await faultOf(key, { ...receipt, roots: [] })).to.include("does not bind");
+  });
+
   describe("is never made", () => {
     it("for inputs that admit no witness", async () => {
       await expect(prove(key, [3n, 800n])).to.be.rejectedWith("outside the range");
@@ -132,7 +138,7 @@ describe("a receipt", () => {
         [{ context: "0x01" }, '"context"'],
         [{ context: undefined }, '"context": it is missing'],
         [{ outputs: { y: [[1, 2]] } }, '"outputs.y"'],
-        [{ seal: { ...receipt.seal, type: "dev" } }, '"seal.type"'],
+        [{ seal: { ...receipt.seal, type: "plonk" } }, '"seal.type"'],
         [{ verifyingKey: key.verifyingKeys[0] }, 'unknown field "verifyingKey"'],
         [{ version: 2 }, "Upgrade hardhat-lemma"],
       ];
