@@ -24,4 +24,13 @@ library ClaimId {
     ) internal pure returns (bytes32) {
         return keccak256(abi.encode(hashBefore, lastHash, queryHash, keccak256(value)));
     }
+
+    /// @dev It hashes three words, so it differs from both.
+    function ofSealed(
+        bytes32 programId,
+        bytes32 context,
+        bytes32 valuesHash
+    ) internal pure returns (bytes32) {
+        return keccak256(abi.encode(programId, context, valuesHash));
+    }
 }

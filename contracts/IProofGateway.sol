@@ -31,6 +31,14 @@ interface IProofGateway is IBlockHashes, INotaryRegistry {
         bytes32 lastHash,
         bytes value
     );
+    /// @notice Emitted once for each claim that `verifyAndSaveClaim` saves.
+    /// @param values The claim after its Proof.
+    event SealedClaimSaved(
+        bytes32 indexed claimId,
+        bytes32 indexed programId,
+        bytes32 indexed context,
+        bytes values
+    );
     event OwnershipTransferStarted(address indexed previousOwner, address indexed newOwner);
     event OwnershipTransferred(address indexed previousOwner, address indexed newOwner);
 
@@ -76,6 +84,10 @@ interface IProofGateway is IBlockHashes, INotaryRegistry {
     /// @notice Records a query's claim, or reverts. Anyone may, and saving it again changes nothing.
     /// @param claim `abi.encode(proof, fromBlock, toBlock, hashBefore, lastHash, value)`
     function verifyAndSaveQuery(bytes32 queryHash, bytes calldata claim) external returns (bytes32 id);
+
+    /// @notice Records what `verifyClaim` accepts, such as a Cairo program's claim, or reverts. Anyone may, and saving
+    /// it again changes nothing.
+    function verifyAndSaveClaim(bytes32 programId, bytes calldata claim) external returns (bytes32 id);
 
     /// @notice Names the next owner, who must then accept. The zero address withdraws the offer.
     function transferOwnership(address newOwner) external;

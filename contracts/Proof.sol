@@ -12,6 +12,7 @@ struct Seal {
 uint8 constant SEAL_GROTH16 = 1;
 uint8 constant SEAL_ATTESTED = 2;
 uint8 constant SEAL_DEV = 3;
+uint8 constant SEAL_FACT = 4;
 
 /// @notice What was run, and on which state.
 struct CallAssumptions {

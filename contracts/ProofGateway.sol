@@ -96,6 +96,19 @@ contract ProofGateway is IProofGateway, BlockHashes, NotaryRegistry {
         return _saveQuery(queryHash, claim);
     }
 
+    function verifyAndSaveClaim(
+        bytes32 programId,
+        bytes calldata claim
+    ) external override returns (bytes32 id) {
+        _verifySealed(programId, address(0), 0, claim);
+        bytes32 context = ClaimEncoding.proofOf(claim).context;
+        bytes calldata values = claim[ClaimEncoding.PROOF_BYTES:];
+        id = ClaimId.ofSealed(programId, context, keccak256(values));
+        if (_programOfClaim[id] != 0) return id;
+        _programOfClaim[id] = programId;
+        emit SealedClaimSaved(id, programId, context, values);
+    }
+
     function transferOwnership(address newOwner) external override onlyOwner {
         _pendingOwner = newOwner;
         emit OwnershipTransferStarted(msg.sender, newOwner);

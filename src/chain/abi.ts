@@ -33,6 +33,7 @@ export const GATEWAY_ABI = parseAbi([
   "function registerCall(address prover, bytes4 selector, bytes32 programId, address sealVerifier)",
   "function registerClaim(bytes32 programId, address sealVerifier)",
   "function verifyAndSaveQuery(bytes32 queryHash, bytes claim) returns (bytes32 id)",
+  "function verifyAndSaveClaim(bytes32 programId, bytes claim) returns (bytes32 id)",
   "function verifyCall(address prover, bytes4 selector, bytes claim) view",
   "function programOfCall(address prover, bytes4 selector) view returns (bytes32)",
   "function pin(uint256 number) returns (bytes32 hash)",
@@ -67,7 +68,7 @@ export const GATEWAY_ABI = parseAbi([
   "error ClaimTooShort(uint256 length)",
 ]);
 
-/** AttestedSeal's, DevSeal's and their library's. */
+/** AttestedSeal's, DevSeal's, FactSeal's and their library's. */
 export const SEAL_ABI = parseAbi([
   "function sealKind() view returns (uint8)",
   "function operators() view returns (address[])",
@@ -81,6 +82,10 @@ export const SEAL_ABI = parseAbi([
   "error AttestedTooFewSigners(uint256 count, uint256 threshold)",
   "error DevSealOnPublicChain(uint256 chainId)",
   "error DevSealOfOtherClaim()",
+  "error FactOfOtherProgram(bytes32 programHash, bytes32 bootloader)",
+  "error FactBindsNoContext()",
+  "error FactMalformedClaim()",
+  "error FactNotRegistered(bytes32 fact)",
   "error ClaimTooShort(uint256 length)",
 ]);
 

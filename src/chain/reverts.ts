@@ -146,6 +146,10 @@ export function explainRevert(data: Hex, errors: Abi = []): string {
       return `it has a dev seal, and chain ${error.args[0]} is not a local one`;
     case "DevSealOfOtherClaim":
       return "its dev seal is for other values";
+    case "FactNotRegistered":
+      return `the registry does not have its fact, ${error.args[0]}`;
+    case "FactBindsNoContext":
+      return "it has a context, which no fact binds";
     case "Groth16OtherProver":
       return `the key is not for the code and the function ${error.args[1]} of ${error.args[0]}`;
     case "Groth16OtherStatement":
