@@ -8,6 +8,7 @@ const SEALS: Record<Job["seal"], [string, string]> = {
     "You trust one party to its key's setup. Whoever made a development key could forge one.",
   ],
   attested: ["signatures", "Operators ran it and saw the input. You trust them. It is not zero-knowledge."],
+  fact: ["STARK", "A fact registry has accepted a STARK of it. You trust that registry."],
   dev: ["no proof", "A hash that anyone can make. Only local chains take it."],
 };
 

@@ -92,6 +92,14 @@ async function merged(files: readonly string[]): Promise<Request> {
 async function load(file: string): Promise<Request> {
   const document = (await readRequestFile(file)) as object;
   const subject = `The request ${quote(file)}`;
+  if (Object.hasOwn(document ?? {}, "cairo")) {
+    const request = (await import("../src/programs/cairo/settle/request")).readCairoRequest(
+      document,
+      subject,
+    );
+    const { attest } = await import("./cairo/settle");
+    return { document, signatures: request.signatures, check: (project) => attest(project, request) };
+  }
   if (isQueryRequest(document)) {
     const request = await readQueryRequest(document, subject);
     return { document, signatures: request.signatures, check: (project) => checkQuery(project, request) };

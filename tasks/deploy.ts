@@ -2,6 +2,7 @@ import type { Connection } from "../src/chain/connection";
 import { addressFor, type Step } from "../src/chain/deploy";
 import { assertNotOfProver } from "../src/receipt/key";
 import type { DeployOptions, DeployResult } from "./api";
+import { cairoNamed } from "./cairo/choice";
 import { contractNamed } from "./contract/choice";
 import { explorerSteps } from "./explorer";
 import { keyForSample, optionalInput } from "./keys";
@@ -16,6 +17,8 @@ import { planVerifier } from "./verifier-plan";
 export { failureOf } from "./rollout";
 
 export async function perform(project: Project, options: DeployOptions): Promise<DeployResult> {
+  const cairo = cairoNamed(project, options);
+  if (cairo) return (await import("./cairo/settle")).deploy(project, cairo, options);
   const query = queryNamed(project, options);
   if (query) return (await import("./query/deploy")).deployQuery(project, query, options);
   const contract = contractNamed(project, options);

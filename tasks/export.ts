@@ -31,6 +31,7 @@ import { loadWeights } from "../src/receipt/weights";
 import { LemmaError, quote } from "../src/support/errors";
 import { writeFile } from "../src/support/files";
 import type { ExportOptions, ExportResult } from "./api";
+import { cairoNamed } from "./cairo/choice";
 import { type ContractProgram, contractNamed } from "./contract/choice";
 import { importedKeyOf, keyForRun, optionalInput } from "./keys";
 import type { Project } from "./project";
@@ -47,6 +48,8 @@ export async function perform(project: Project, options: ExportOptions): Promise
   if (!options.out) throw new LemmaError("No folder to write to was given.", "Pass --out with a folder.");
   const out = path.resolve(options.out);
   assertHoldsNoKey(out, config.keys);
+  const cairo = cairoNamed(project, options);
+  if (cairo) return (await import("./cairo/run")).exportRun(project, cairo, options, out);
   const query = queryNamed(project, options);
   if (query) return (await import("./query/inspect")).exportQuery(query, options, out);
   const contract = contractNamed(project, options);

@@ -5,6 +5,7 @@ import { bindingOf, findGateway, planRegistration, planStop } from "../src/chain
 import { assertNotOfProver, type Key } from "../src/receipt/key";
 import { LemmaError, quote } from "../src/support/errors";
 import type { GatewayOptions, GatewayResult } from "./api";
+import { cairoNamed } from "./cairo/choice";
 import { contractNamed } from "./contract/choice";
 import { explorerSteps } from "./explorer";
 import { ownerAddress, planGateway } from "./gateway-plan";
@@ -29,6 +30,8 @@ interface Plan {
 type Planner = (connection: Connection) => Promise<Plan>;
 
 export async function perform(project: Project, options: GatewayOptions): Promise<GatewayResult> {
+  const cairo = cairoNamed(project, options);
+  if (cairo) return (await import("./cairo/settle")).registerOrStop(project, cairo, options);
   const query = queryNamed(project, options);
   if (query) return (await import("./query/deploy")).registerOrStop(project, query, options);
   const contract = contractNamed(project, options);

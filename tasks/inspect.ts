@@ -17,6 +17,7 @@ import { toValue } from "../src/receipt/outputs";
 import { partsOf } from "../src/receipt/parts";
 import type { CompiledProgram } from "../src/receipt/program";
 import type { InspectResult, ProgramOptions, TensorSummary } from "./api";
+import { cairoNamed } from "./cairo/choice";
 import { contractNamed } from "./contract/choice";
 import { findKey, optionalInput } from "./keys";
 import type { Project } from "./project";
@@ -31,6 +32,8 @@ interface PartSize {
 }
 
 export async function perform(project: Project, options: ProgramOptions): Promise<InspectResult> {
+  const cairo = cairoNamed(project, options);
+  if (cairo) return (await import("./cairo/run")).inspect(project, cairo);
   const query = queryNamed(project, options);
   if (query) return (await import("./query/inspect")).inspectQuery(project, query, options);
   const contract = contractNamed(project, options);

@@ -8,6 +8,7 @@ import { loadOpening } from "../src/receipt/opening";
 import { saveReceipt } from "../src/receipt/receipt";
 import { LemmaError } from "../src/support/errors";
 import type { ProveOptions, ProveResult } from "./api";
+import { cairoNamed } from "./cairo/choice";
 import { filesOf } from "./config";
 import { contractNamed } from "./contract/choice";
 import { importedKeyOf, keyForRun, requiredInput } from "./keys";
@@ -20,6 +21,8 @@ export async function perform(project: Project, options: ProveOptions): Promise<
   const { reporter } = project;
   const context = parseContext(options.context);
   const out = options.out === undefined ? undefined : await checkedOut(project, options.out, options);
+  const cairo = cairoNamed(project, options);
+  if (cairo) return (await import("./cairo/settle")).prove(project, cairo, { ...options, context, out });
   const query = queryNamed(project, options);
   if (query) return (await import("./query/prove")).prove(project, query, { ...options, context, out });
   const contract = contractNamed(project, options);
@@ -47,7 +50,7 @@ export async function perform(project: Project, options: ProveOptions): Promise<
   };
 }
 
-export function describe({ program, id, constraints, receipt, path, opening }: ProveResult): string[] {
+export function describe({ program, id, constraints, receipt, path, opening, value }: ProveResult): string[] {
   const { seal, context, block } = receipt;
   const files = { receipt: path && shownPath(path), opening: opening && `${shownPath(opening)} (secret)` };
   return [
@@ -60,7 +63,7 @@ export function describe({ program, id, constraints, receipt, path, opening }: P
       block: shownBlock(block),
       ...files,
     }),
-    ...claimLines(receipt),
+    ...claimLines({ ...receipt, value }),
   ];
 }
 

@@ -8,15 +8,18 @@ import { assertNotOfProver, type Key } from "../src/receipt/key";
 import { toOutputs } from "../src/receipt/outputs";
 import { runParts } from "../src/receipt/split-run";
 import type { RunOptions, RunResult } from "./api";
+import { cairoNamed } from "./cairo/choice";
 import { contractNamed } from "./contract/choice";
 import { findKey, importedKeyOf, requiredInput } from "./keys";
 import type { Project } from "./project";
 import { queryNamed } from "./query/choice";
 import { resolveTarget } from "./target";
-import { fields, outputLines } from "./terminal/format";
+import { claimLines, fields } from "./terminal/format";
 
 export async function perform(project: Project, options: RunOptions): Promise<RunResult> {
   const { reporter } = project;
+  const cairo = cairoNamed(project, options);
+  if (cairo) return (await import("./cairo/run")).run(project, cairo, options);
   const query = queryNamed(project, options);
   if (query) return (await import("./query/prove")).run(project, query, options);
   const contract = contractNamed(project, options);
@@ -55,9 +58,10 @@ export async function perform(project: Project, options: RunOptions): Promise<Ru
   return { program: program.name, outputs: toOutputs(outputs, values) };
 }
 
-export function describe({ program, id, outputs, constraints }: RunResult): string[] {
+export function describe(result: RunResult): string[] {
+  const { program, id, constraints, steps, fact } = result;
   const checked = constraints === undefined ? undefined : `all ${constraints.toLocaleString("en-US")} hold`;
-  return [...fields({ program, id, constraints: checked }), ...outputLines(outputs)];
+  return [...fields({ program, id, constraints: checked, steps, fact }), ...claimLines(result)];
 }
 
 async function runImported(

@@ -7,6 +7,7 @@ import { Catalog, type Served, type ServedProver } from "../src/service/catalog"
 import { LemmaError, quote } from "../src/support/errors";
 import type { Reporter } from "../src/support/reporter";
 import type { ServeOptions, ServeResult } from "./api";
+import { type CairoChoice, cairoNamed } from "./cairo/choice";
 import { configuredContract, type ContractProgram } from "./contract/choice";
 import { currentProver } from "./contract/find";
 import { servicesOf } from "./contract/services";
@@ -18,6 +19,7 @@ import { deployedQuery } from "./query/deploy";
 import { loadQuery } from "./query/load";
 import { chosenNetworks } from "./rollout";
 import { routeFor } from "./route";
+import { deployed } from "./sealed/register";
 import { hostOf } from "./service/host";
 import { launch, withFlags } from "./service/launch";
 import { serviceAt } from "./settings/service";
@@ -35,14 +37,19 @@ export async function perform(project: Project, options: ServeOptions): Promise<
     if (!names.includes(name))
       throw new LemmaError(`The config has no program ${quote(name)}.`, suggest(name, names));
     const [prover, query] = [configuredContract(project, name), queryNamed(project, { program: name })];
-    if (!prover && !query) return [await circuitOf(project, name, networks[0])];
+    const cairo = cairoNamed(project, { program: name });
+    if (!prover && !query && !cairo) return [await circuitOf(project, name, networks[0])];
     if (settings.redis !== undefined && networks.some(isInProcess))
       throw new LemmaError(
-        "Workers cannot reach a Prover or a query on the in-process network.",
+        "Workers cannot reach a Prover, a query or a Cairo program on the in-process network.",
         "Give --network, or leave out `redis`.",
       );
     const on = (connection: Connection): Promise<Served> =>
-      prover ? proverOn(project, connection, prover) : queryOn(project, connection, query!);
+      prover
+        ? proverOn(project, connection, prover)
+        : query
+          ? queryOn(project, connection, query)
+          : cairoOn(project, connection, cairo!);
     const found = [];
     for (const chainId of chainIds) found.push(await withConnection(host.networks.get(chainId)!.network, on));
     return found;
@@ -85,6 +92,14 @@ async function proverOn(
 async function queryOn(project: Project, connection: Connection, program: QueryProgram): Promise<Served> {
   return {
     query: await deployedQuery(project, connection, await loadQuery(program)),
+    chainId: connection.chainId,
+  };
+}
+
+async function cairoOn(project: Project, connection: Connection, choice: CairoChoice): Promise<Served> {
+  const named = await (await import("./cairo/run")).open(project, choice);
+  return {
+    cairo: { ...named, ...(await deployed(project, connection, named)) },
     chainId: connection.chainId,
   };
 }

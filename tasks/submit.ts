@@ -6,7 +6,7 @@ import type { Key } from "../src/receipt/key";
 import { KeyStore } from "../src/receipt/key-store";
 import type { Hex } from "../src/receipt/names";
 import { InvalidReceiptError } from "../src/receipt/outputs";
-import { isOfQuery, loadReceipt, type Receipt } from "../src/receipt/receipt";
+import { isKeyless, loadReceipt, type Receipt } from "../src/receipt/receipt";
 import { LemmaError, messageOf, quote } from "../src/support/errors";
 import type { SubmitOptions, SubmitResult, SubmittedTransaction } from "./api";
 import { networkNamed } from "./networks";
@@ -35,7 +35,7 @@ export async function perform(project: Project, options: SubmitOptions): Promise
     const label = typeof source === "string" ? `The receipt ${quote(source)}` : `Receipt ${position + 1}`;
     const given = { position, label, receipt: await loadReceipt(source) };
     const { call, id } = given.receipt;
-    if (isOfQuery(given.receipt)) calls.push(given);
+    if (isKeyless(given.receipt)) calls.push(given);
     else if (call === undefined) byKey.set(id, [...(byKey.get(id) ?? []), await prepare(project, given)]);
     else if (!options.save) calls.push(given);
     else
@@ -55,8 +55,8 @@ export async function perform(project: Project, options: SubmitOptions): Promise
     for (const { receipt, position, label } of calls) {
       const { maxHeaders } = options;
       const parcelOf = async (): Promise<Parcel> =>
-        isOfQuery(receipt)
-          ? (await import("./query/receipts")).parcelOfQuery(project, connection, receipt, position)
+        isKeyless(receipt)
+          ? (await import("./sealed/parcel")).parcelOfClaim(project, connection, receipt, position)
           : (await import("./contract/submit")).parcelOfCall(project, connection, receipt, {
               position,
               maxHeaders,

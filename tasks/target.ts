@@ -2,16 +2,17 @@
 
 import { LemmaError, quote } from "../src/support/errors";
 import type { ProgramOptions } from "./api";
+import { cairoNamed } from "./cairo/choice";
 import { contractNamed } from "./contract/choice";
 import { resolveFiles, type Target } from "./file-target";
 import type { Project } from "./project";
 import { queryNamed } from "./query/choice";
 
 export async function resolveTarget(project: Project, options: ProgramOptions): Promise<Target> {
-  const query = queryNamed(project, options);
-  if (query)
+  const kind = cairoNamed(project, options) ? "a Cairo program" : queryNamed(project, options) && "a query";
+  if (kind)
     throw new LemmaError(
-      `${quote(options.program)} is a query, so it has no key.`,
+      `${quote(options.program)} is ${kind}, so it has no key.`,
       "Its tasks are inspect, run, deploy, gateway, prove, attest, verify, submit and export.",
     );
   const contract = contractNamed(project, options);

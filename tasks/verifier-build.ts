@@ -35,9 +35,12 @@ export async function buildVerifier(project: Project, key: Key): Promise<Built> 
   return readBuilt(project, `${sourceName}:${description.name}`, description);
 }
 
-/** It compiles the contracts of the signed and dev seals too. */
+/** It compiles the contracts of the seals that need no key too. */
 export async function buildGateway(project: Project): Promise<Built> {
-  await compileWith(project, await importOwn(project, "Gateway", [GATEWAY, "AttestedSeal", "DevSeal"]));
+  await compileWith(
+    project,
+    await importOwn(project, "Gateway", [GATEWAY, "AttestedSeal", "DevSeal", "FactSeal"]),
+  );
   return readOwn(project, { name: GATEWAY, role: { role: "gateway" }, args: [] });
 }
 

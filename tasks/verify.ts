@@ -1,7 +1,7 @@
 import type { ProofFiles } from "../src/receipt/foreign-files";
 import { KeyStore } from "../src/receipt/key-store";
 import { isKeyFolder } from "../src/receipt/paths";
-import { isOfQuery, loadReceipt } from "../src/receipt/receipt";
+import { isKeyless, loadReceipt } from "../src/receipt/receipt";
 import { verdictOn } from "../src/receipt/verdict";
 import { LemmaError, quote } from "../src/support/errors";
 import type { VerifyOptions, VerifyResult } from "./api";
@@ -12,7 +12,10 @@ import { claimLines, fields, outputLines, shownBlock } from "./terminal/format";
 export async function perform(project: Project, options: VerifyOptions): Promise<VerifyResult> {
   if ("proof" in options) return verifyProof(project, options);
   const receipt = await loadReceipt(options.receipt);
-  if (isOfQuery(receipt)) return (await import("./query/receipts")).verifyQuery(project, receipt, options);
+  if (receipt.roots) return (await import("./cairo/settle")).verify(project, receipt, options);
+  if (options.entry !== undefined)
+    throw new LemmaError("Only a Cairo program's receipt takes --entry.", "Leave that out.");
+  if (isKeyless(receipt)) return (await import("./query/verify")).verifyQuery(project, receipt, options);
   if (options.args !== undefined)
     throw new LemmaError("Only a query's receipt takes --args.", "Leave that out.");
   if (options.key !== undefined && !isKeyFolder(options.key)) {

@@ -65,7 +65,7 @@ export function claimOf(key: Key, receipt: Receipt): Claim {
     throw new InvalidReceiptError(
       "its key is a Prover's, whose receipts only `lemma verify` can check against their chain",
     );
-  if (receipt.call || receipt.block || receipt.encoded || receipt.reads)
+  if (receipt.call || receipt.block || receipt.encoded || receipt.reads || receipt.roots)
     throw new InvalidReceiptError("it has the fields of a Prover's receipt, which this key does not bind");
   if (key.signature.contextless && BigInt(receipt.context) !== 0n) {
     throw new InvalidReceiptError("its context is not zero, and this key's proofs cannot bind one");

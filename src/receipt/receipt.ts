@@ -14,7 +14,7 @@ import type { Outputs, OutputValue } from "./outputs";
 
 export const RECEIPT_VERSION = 1;
 
-export const SEAL_NAMES = ["groth16", "attested", "dev"] as const;
+export const SEAL_NAMES = ["groth16", "attested", "dev", "fact"] as const;
 export type SealName = (typeof SEAL_NAMES)[number];
 
 /** By the tensor's name. Each is an element of the scalar field, as 32 bytes. */
@@ -45,7 +45,7 @@ export interface Receipt {
   outputs: Outputs;
   commitments?: Commitments;
   context: Hex;
-  /** A Prover has this and the next two. A query has only those two. */
+  /** A Prover has this and the next two. A query and a Cairo program have only those two. */
   call?: { prover: Hex; selector: Hex };
   /** The settlement block. */
   block?: { chainId: number; number: number; hash: Hex };
@@ -53,7 +53,9 @@ export interface Receipt {
   encoded?: Hex;
   /** Under `groth16`, what a Prover read of the chains. Null stands for a read on a path that it did not take. */
   reads?: (ShownRead | null)[];
-  /** For `attested`, the proof is the operators' signatures. For `dev`, it is the claim's hash. */
+  /** Only a Cairo program's, and always: each trie of injected state that it touched. */
+  roots?: { label: Hex; rootBefore: Hex; rootAfter: Hex }[];
+  /** The proof is the operators' signatures for `attested`, the claim's hash for `dev`, and the program's for `fact`. */
   seal: { type: SealName; proof: Hex };
 }
 
@@ -93,6 +95,9 @@ const schema = z.strictObject({
   block: blockSchema.optional(),
   encoded: bytesSchema.refine((hex) => hex.length % 2 === 0, { error: "expected whole bytes" }).optional(),
   reads: z.array(read.nullable()).optional(),
+  roots: z
+    .array(z.strictObject({ label: bytes32Schema, rootBefore: bytes32Schema, rootAfter: bytes32Schema }))
+    .optional(),
   seal: z.strictObject({ type: z.enum(SEAL_NAMES), proof: bytesSchema }),
 });
 
@@ -114,6 +119,7 @@ export function saveReceipt(file: string, receipt: Receipt): Promise<void> {
   return writeFile(file, formatJson(receipt));
 }
 
-export function isOfQuery({ call, block }: Receipt): boolean {
-  return call === undefined && block !== undefined;
+/** Whether it is a query's or a Cairo program's. Neither has a key, or a contract of its own. */
+export function isKeyless({ call, block, roots }: Receipt): boolean {
+  return roots !== undefined || (call === undefined && block !== undefined);
 }

@@ -40,6 +40,8 @@ export interface ProgramTarget extends Common {
   chainId?: number;
   /** As `lemma commit` wrote it, for a proof that keeps those commitments to the inputs. */
   opening?: object;
+  /** For a Cairo program: the root that each trie of injected state starts from, by its label. */
+  roots?: Record<string, string | bigint | number>;
 }
 
 export type ArgsOf<Of extends Abi, Name extends ContractFunctionName<Of>> = ContractFunctionArgs<
@@ -109,8 +111,17 @@ export class Client {
     const secret = (crypto.subtle as unknown) ? toHex(crypto.getRandomValues(new Uint8Array(32))) : undefined;
     let hash: Hex;
     if ("program" in order) {
-      const { program, input, opening } = order;
-      hash = await this.#send("lemma_prove", { program, input, opening, chainId, context, seconds, secret });
+      const { program, input, opening, roots } = order;
+      hash = await this.#send("lemma_prove", {
+        program,
+        input,
+        opening,
+        roots,
+        chainId,
+        context,
+        seconds,
+        secret,
+      });
     } else {
       const { address, proverAbi, functionName, args } = order;
       const data = encodeFunctionData({ abi: proverAbi, functionName, args: args as unknown[] });

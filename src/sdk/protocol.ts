@@ -5,11 +5,11 @@ import type { Receipt, SealName } from "../receipt/receipt";
 
 export interface ProgramInfo {
   name: string;
-  /** Its version: the key's id, the Prover's, or the query's hash. */
+  /** Its version: the id of the key, the Prover or the Cairo program, or the query's hash. */
   id: Hex;
   kind: string;
   seal: SealName;
-  /** A Prover's or a query's. */
+  /** Absent for a key, whose proofs hold on any chain. */
   chainId?: number;
   /** A Prover's. */
   address?: Hex;

@@ -1,5 +1,7 @@
 // The programs that a server proves. A request can only choose among them: it never names a file or other code.
 
+import type { BoundCairo } from "../programs/cairo/settle/prove";
+import { textOfType } from "../programs/cairo/serde/text";
 import type { Bound, VerifierCall } from "../programs/contract/run/bound";
 import type { Plan } from "../programs/query/plan";
 import type { BoundQuery } from "../programs/query/prove";
@@ -9,7 +11,12 @@ import type { ProgramInfo } from "../sdk/protocol";
 import { quote } from "../support/errors";
 import { Refusal } from "./refusal";
 
-export type Served = { readonly key: Key } | ServedProver | ServedQuery;
+export type Served = { readonly key: Key } | ServedProver | ServedQuery | ServedCairo;
+
+export interface ServedCairo {
+  readonly cairo: BoundCairo;
+  readonly chainId: number;
+}
 
 export interface ServedQuery {
   readonly query: BoundQuery;
@@ -77,14 +84,18 @@ export class Catalog {
     );
   }
 
-  attestedQuery(hash: Hex, chainId: number): ServedQuery {
-    const found = this.programs
-      .filter((each) => "query" in each)
-      .find(
-        (each) => each.chainId === chainId && each.query.plan.hash === hash && each.query.seal === "attested",
-      );
-    if (found !== undefined) return found;
-    throw new Refusal("params", `This service has no attested query ${hash} on chain ${chainId}.`, SEE_LIST);
+  attested<Kind extends "query" | "cairo">(
+    kind: Kind,
+    id: Hex,
+    chainId: number,
+  ): Extract<Served, Record<Kind, unknown>> {
+    const found = this.programs.find((each) => {
+      const info = infoOf(each);
+      return kind in each && info.chainId === chainId && info.id === id && info.seal === "attested";
+    });
+    if (found !== undefined) return found as Extract<Served, Record<Kind, unknown>>;
+    const noun = kind === "query" ? kind : "Cairo program";
+    throw new Refusal("params", `This service has no attested ${noun} ${id} on chain ${chainId}.`, SEE_LIST);
   }
 
   chain(chainId: number | undefined = this.chainIds[0]): number {
@@ -114,6 +125,11 @@ export function infoOf(served: Served): ProgramInfo {
     const { program, plan, seal } = served.query;
     const inputs = ["from", "to"].map((name) => ({ name, type: "uint256" }));
     return { name: program, id: plan.hash, kind: "query", seal, chainId: served.chainId, inputs };
+  }
+  if ("cairo" in served) {
+    const { program, id, seal, inputs: members = [] } = served.cairo;
+    const inputs = members.map(([name, type]) => ({ name, type: textOfType(type) }));
+    return { name: program, id, kind: "cairo", seal, chainId: served.chainId, inputs };
   }
   const { prover, chainId } = served;
   const inputs = prover.function.inputs.map(({ name = "", type }) => ({ name, type }));

@@ -5,6 +5,7 @@ import { Chains } from "../chain/data/chains";
 import { HeaderIndex } from "../chain/data/header-index";
 import type { Endpoint } from "../chain/data/rpc";
 import type { ChainSettings } from "../chain/data/rules";
+import type { CairoSettings } from "../programs/cairo/settle/settings";
 import { openState } from "../programs/cairo/state/open";
 import type { StateSettings } from "../programs/cairo/state/source";
 import type { Site } from "../programs/contract/run/runner";
@@ -17,6 +18,8 @@ export interface Host {
   /** The folder of the index of block hashes, if it is to be kept. */
   readonly headers?: string;
   readonly state: StateSettings;
+  /** The Cairo programs that its workers can run, by name. */
+  readonly cairo?: ReadonlyMap<string, CairoSettings>;
   /** By chain id. */
   readonly networks: ReadonlyMap<number, { readonly network: Network; readonly endpoint: Endpoint }>;
   readonly chains: ReadonlyMap<number, ChainSettings>;

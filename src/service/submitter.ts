@@ -8,7 +8,7 @@ import { transact } from "../chain/transactions";
 import { planBatches } from "../chain/verifier-contract";
 import { verifierName } from "../groth16/solidity/names";
 import { type Delivery, deliveryOf } from "../programs/contract/run/delivery";
-import { savingOf } from "../programs/query/prove";
+import { savingOf } from "../programs/registered";
 import { claimOf } from "../receipt/check";
 import type { Key } from "../receipt/key";
 import { keysIn } from "../receipt/keys";
@@ -19,7 +19,7 @@ import type { Submission } from "../sdk/protocol";
 import { LemmaError, quote } from "../support/errors";
 import { silentReporter as reporter } from "../support/reporter";
 import { type Catalog, infoOf, type Served } from "./catalog";
-import { chainsOn, connectTo, type Host } from "./host";
+import { connectTo, type Host, siteOn } from "./host";
 import type { Jobs, StoredJob } from "./jobs/jobs";
 import { Refusal } from "./refusal";
 
@@ -77,13 +77,11 @@ export class Submitter {
 
   #deliveryOf(connection: Connection, served: Served, receipt: Receipt): Promise<Delivery> {
     if ("key" in served) return toVerifier(connection, served.key, receipt);
-    if ("query" in served) return savingOf({ connection, reporter }, served.query.gateway, receipt);
-    const site = {
-      connection,
-      chains: chainsOn(this.host),
-      keys: keysIn(this.host.keys, reporter),
-      reporter,
-    };
+    if (!("prover" in served)) {
+      const { gateway } = "query" in served ? served.query : served.cairo;
+      return savingOf({ connection, reporter }, gateway, receipt);
+    }
+    const site = siteOn(this.host, connection, keysIn(this.host.keys, reporter));
     return deliveryOf(site, served, asSealed(receipt));
   }
 

@@ -4,6 +4,7 @@ import type { Hex } from "../../src/receipt/names";
 import type { Outputs } from "../../src/receipt/outputs";
 import type { Commitments, Receipt, SealName } from "../../src/receipt/receipt";
 import type { BlockChoice, CommonOptions, ProgramOptions } from "./common";
+import type { CairoResult } from "./programs";
 
 export interface KeyTasks {
   /** Compiles the program and makes its keys, unless it has them. */
@@ -94,8 +95,10 @@ export type VerifyOptions = CommonOptions &
   (
     | {
         receipt: string | Receipt;
-        /** The folder of the key to check against. Default: the project's key with the receipt's id. For a query, its name or its file. */
+        /** The folder of the key to check against. Default: the project's key with the receipt's id. For a query or a Cairo program, its name or its file. */
         key?: string;
+        /** For a Cairo program that `key` names. */
+        entry?: string;
         /** For a query, in place of the config's. */
         args?: ProgramOptions["args"];
         /** The path of an opening, which must then be of the receipt's commitments. */
@@ -146,7 +149,7 @@ export interface CommitResult {
   opening: string;
 }
 
-export interface ProveResult {
+export interface ProveResult extends CairoResult {
   program: string;
   id: Hex;
   /** The public ones. */
@@ -160,7 +163,7 @@ export interface ProveResult {
   opening?: string;
 }
 
-export interface VerifyResult {
+export interface VerifyResult extends CairoResult {
   valid: boolean;
   seal: SealName;
   /** Why it is not valid. */

@@ -3,7 +3,7 @@ import type { Accuracy } from "../../src/receipt/accuracy";
 import type { Hex } from "../../src/receipt/names";
 import type { Outputs } from "../../src/receipt/outputs";
 import type { Layer } from "../../src/receipt/program";
-import type { SealName } from "../../src/receipt/receipt";
+import type { Receipt, SealName } from "../../src/receipt/receipt";
 import type { BlockChoice, ProgramOptions } from "./common";
 
 export interface ProgramTasks {
@@ -29,15 +29,22 @@ export interface AccuracyOptions extends Omit<ProgramOptions, "input"> {
 
 export interface InspectResult {
   program: string;
-  /** A stored key's, or a query's hash. */
+  /** A stored key's, a query's or a Cairo program's. */
   id?: Hex;
   seal: SealName;
   /** Absent where there is no circuit. */
   curve?: CurveName;
-  /** A Prover's function. It stands in for `inputs` and `outputs`, which are then empty. */
+  /** A Prover's or a Cairo program's function. It stands in for `inputs` and `outputs`, which are then empty. */
   function?: { name: string; arguments: Parameter[]; returns: Parameter[] };
   /** A query's last columns, its value's Solidity type, and whether adjacent ranges can be combined. */
   query?: { columns: Parameter[]; value: string; combinable: boolean };
+  /** `words` is the length of its code. The hash is given under the seal `fact`. */
+  cairo?: {
+    format: "executable" | "class" | "cairo0";
+    builtins: readonly string[];
+    words: number;
+    programHash?: Hex;
+  };
   inputs: TensorSummary[];
   outputs: TensorSummary[];
   weights?: "fixed" | "private";
@@ -74,13 +81,24 @@ export interface TensorSummary {
   visibility: "private" | "public" | "committed";
 }
 
-export interface RunResult {
+/** What a Cairo program's result has, besides its felts in `outputs.output`. */
+export interface CairoResult {
+  /** The felts as their type reads, if they have one. */
+  value?: unknown;
+  roots?: Receipt["roots"];
+}
+
+export interface RunResult extends CairoResult {
   program: string;
   /** Present if a stored key's circuit was run. */
   id?: Hex;
   outputs: Outputs;
   /** Present if the constraints were checked: how many hold. */
   constraints?: number;
+  /** Of the Cairo VM. */
+  steps?: number;
+  /** Under the seal `fact`: what the registry must have. */
+  fact?: Hex;
 }
 
 export interface AccuracyResult extends Accuracy {

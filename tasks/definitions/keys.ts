@@ -20,8 +20,8 @@ interface Arguments extends ProgramArguments {
   iterations?: string;
 }
 
-function verifyOptions({ file, key, public: signals, opening, args }: Arguments): VerifyOptions {
-  if (signals === undefined) return { receipt: file, key, opening, args };
+function verifyOptions({ file, key, public: signals, opening, args, entry }: Arguments): VerifyOptions {
+  if (signals === undefined) return { receipt: file, key, opening, args, entry };
   if (opening !== undefined)
     throw new LemmaError("Another tool's proof has no opening.", "Leave out --opening.");
   if (key !== undefined) return { proof: file, key, public: signals };
@@ -97,16 +97,21 @@ define("verify", "Check a receipt, or a proof from snarkjs or gnark", verifyOpti
   .addPositionalParam("file", "A receipt, or with --key and --public another tool's proof")
   .addOptionalParam(
     "key",
-    "For a receipt, a key's folder, or a query's name or file. For another tool's proof, also its key's file or configured name",
+    "For a receipt, a key's folder, or the name or file of a query or a Cairo program. For another tool's proof, also its key's file or configured name",
   )
   .addOptionalParam("opening", "The file of an opening, to check against the receipt's commitments")
   .addOptionalParam("args", "For a query, in place of the config's: JSON, or its file")
+  .addOptionalParam("entry", "For a Cairo program that --key names: its function")
   .addOptionalParam("public", "The public signals of another tool's proof");
 
 withProgram(
-  define("export", "Write a program's circuit, keys and witness for snarkjs", (args: Arguments) => ({
-    ...programOptions(args),
-    out: args.out,
-  })),
+  define(
+    "export",
+    "Write a program's circuit, keys and witness for snarkjs, or a Cairo run for a STARK prover",
+    (args: Arguments) => ({
+      ...programOptions(args),
+      out: args.out,
+    }),
+  ),
   "The input to write a witness for",
 ).addOptionalParam("out", "The folder to write to (required)");

@@ -1,8 +1,8 @@
 import { withConnection } from "../../src/chain/connection";
-import { findGateway } from "../../src/chain/gateway";
-import { boundQuery, checkRequest } from "../../src/programs/query/prove";
-import { receiptOfQuery } from "../../src/programs/query/receipt";
+import { checkRequest } from "../../src/programs/query/prove";
+import { receiptOfQuery, registrantOf } from "../../src/programs/query/receipt";
 import type { QueryRequest } from "../../src/programs/query/request";
+import { findRegistration } from "../../src/programs/registered";
 import { LemmaError, quote } from "../../src/support/errors";
 import { networkNamed } from "../networks";
 import type { Project } from "../project";
@@ -14,13 +14,14 @@ export function checkQuery(project: Project, request: QueryRequest): Promise<Che
   return withConnection(networkNamed(project, project.hre.network.name), async (connection) => {
     const { program, plan, anchor } = request;
     assertOnChain(connection, anchor.chainId);
-    const gateway = (await findGateway(connection))?.address;
-    const query = gateway && (await boundQuery(connection, gateway, { program, plan, seal: "attested" }));
-    if (query === undefined)
+    const named = { program, plan, seal: "attested" } as const;
+    const registration = await findRegistration(connection, registrantOf(named));
+    if (registration === undefined)
       throw new LemmaError(
         `On ${quote(connection.network.name)}, the recorded gateway does not have the query ${plan.hash}.`,
         "Use the project that deployed it, with its deployments folder.",
       );
+    const query = { ...named, ...registration };
     const claim = await checkRequest(siteOf(project, connection), query, request);
     return {
       connection,

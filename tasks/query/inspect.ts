@@ -6,12 +6,9 @@ import { formatJson } from "../../src/receipt/json-file";
 import { writeFile } from "../../src/support/files";
 import type { ExportResult, InspectResult, ProgramOptions } from "../api";
 import type { Project } from "../project";
-import { sealedGas } from "../sealed/gas";
+import { SAVING_GAS, sealedGas } from "../sealed/gas";
 import type { QueryProgram } from "./choice";
 import { loadQuery } from "./load";
-
-/** A new storage slot, an event, and the claim's own words. */
-const SAVING_GAS = 32_000;
 
 export async function inspectQuery(
   project: Project,

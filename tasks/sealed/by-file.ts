@@ -26,7 +26,7 @@ export function byFile({ network }: Connection, out: string | undefined): AskOth
     await writeRequest(file, request);
     throw new LemmaError(
       lack,
-      `Send ${shownPath(file)}${"call" in request ? ", which holds the arguments," : ""} to other operators. They run \`lemma attest\` on it, and the last gets the receipt.`,
+      `Send ${shownPath(file)}${"query" in request ? "" : ", which holds the arguments,"} to other operators. They run \`lemma attest\` on it, and the last gets the receipt.`,
     );
   };
 }

@@ -1,7 +1,7 @@
-// The contract that judges a signed or dev seal. One serves all of a gateway's programs.
+// The contract that judges a seal that needs no key. One serves all of a gateway's programs.
 
 import { type Address, isAddressEqual } from "viem";
-import { getAddresses } from "viem/actions";
+import { getAddresses, getCode } from "viem/actions";
 import { isLocalChain } from "../../src/chain/chains";
 import type { Connection } from "../../src/chain/connection";
 import { addressFor, holds, planDeployment } from "../../src/chain/deploy";
@@ -14,7 +14,7 @@ import type { Placement } from "../gateway-plan";
 import type { Project } from "../project";
 import { readOwn, type Built } from "../verifier-build";
 
-export const SEAL_CONTRACTS = { attested: "AttestedSeal", dev: "DevSeal" } as const;
+export const SEAL_CONTRACTS = { attested: "AttestedSeal", dev: "DevSeal", fact: "FactSeal" } as const;
 export type KeylessSeal = keyof typeof SEAL_CONTRACTS;
 
 const LOCAL_OPERATORS = 3;
@@ -32,6 +32,7 @@ export async function planSeal(
   gateway: Address,
 ): Promise<Placement> {
   const { network, chainId } = connection;
+  if (built.name === SEAL_CONTRACTS.fact) return planFactSeal(project, connection, built);
   const isDev = built.name === SEAL_CONTRACTS.dev;
   if (isDev) assertLocal(chainId);
   const record = await findSeal(connection, built.name, gateway);
@@ -50,15 +51,29 @@ export async function planSeal(
   return { contract: { ...built, bytecode, args }, address, steps: [] };
 }
 
+async function planFactSeal({ config }: Project, connection: Connection, built: Built): Promise<Placement> {
+  const registry = config.chains.get(connection.chainId)?.factRegistry;
+  if (registry === undefined || (await getCode(connection.client, { address: registry })) === undefined)
+    throw new LemmaError(
+      `${registry ? `No contract is at ${registry}` : "The config names no fact registry"} on ${quote(connection.network.name)}.`,
+      `Set lemma.chains[${connection.chainId}].factRegistry to the address of one that you trust.`,
+    );
+  const record = await findSeal(connection, built.name, registry);
+  const contract = { ...built, args: [registry], ...(record && { bytecode: record.bytecode }) };
+  if (record !== undefined) return { contract, address: record.address, steps: [] };
+  return { contract, address: addressFor(contract), steps: [await planDeployment(connection, contract)] };
+}
+
+/** `tie` is its first argument, if it has one: its gateway, or its fact registry. */
 export async function findSeal(
   connection: Connection,
   name: string,
-  gateway: Address,
+  tie: Address,
 ): Promise<DeploymentRecord | undefined> {
   const record = await (await openRecords(connection)).current(name);
   if (record?.lemma.role !== "seal" || !(await holds(connection, record))) return undefined;
-  const [itsGateway = gateway] = record.args as Address[];
-  return isAddressEqual(itsGateway, gateway) ? record : undefined;
+  const [first = tie] = record.args as Address[];
+  return isAddressEqual(first, tie) ? record : undefined;
 }
 
 export function statedOperators({ config }: Project, chainId: number): OperatorSet | undefined {

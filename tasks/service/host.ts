@@ -1,4 +1,5 @@
 import { connect, type Network } from "../../src/chain/connection";
+import type { CairoSettings } from "../../src/programs/cairo/settle/settings";
 import type { Host } from "../../src/service/host";
 import { networkNamed } from "../networks";
 import type { Project } from "../project";
@@ -32,8 +33,11 @@ export async function hostOf(
     ]),
   );
   const headers = chosen.every(({ recordsFolder }) => recordsFolder) ? config.headers : undefined;
+  const cairo = new Map(
+    [...config.programs].filter((each): each is [string, CairoSettings] => "cairo" in each[1]),
+  );
   return {
-    host: { keys: config.keys, headers, state: config.state, networks, chains: config.chains },
+    host: { cairo, keys: config.keys, headers, state: config.state, networks, chains: config.chains },
     chainIds,
   };
 }

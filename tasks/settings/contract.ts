@@ -1,7 +1,7 @@
 import type { CurveName } from "../../src/circuit/field";
 import { DEFAULT_TIMEOUT_SECONDS } from "../../src/programs/contract/limits";
 import type { Hex } from "../../src/receipt/names";
-import { SEAL_NAMES, type SealName } from "../../src/receipt/receipt";
+import type { SealName } from "../../src/receipt/receipt";
 import { quote } from "../../src/support/errors";
 import { suggest } from "../suggest";
 import {
@@ -44,7 +44,7 @@ export interface ContractSettings extends PairSettings {
   /** A contract's name, its qualified name, or a source's name alone. */
   readonly contract: string;
   readonly function?: string;
-  readonly seal: SealName;
+  readonly seal: Exclude<SealName, "fact">;
   readonly verifier?: string;
   readonly verifierFunction?: string;
   readonly models: readonly string[];
@@ -80,7 +80,7 @@ export function contractAt(key: string, value: unknown): ContractSettings {
   return {
     contract: textAt(`${key}.contract`, given.contract, "the name of a Prover contract"),
     function: name("function", "the name of one of its functions"),
-    seal: choiceAt(`${key}.seal`, seal, SEAL_NAMES),
+    seal: choiceAt(`${key}.seal`, seal, ["groth16", "attested", "dev"]),
     verifier: name("verifier", "the name of a Verifier contract"),
     verifierFunction: name("verifierFunction", "the name of one of the Verifier's functions"),
     models: programs("models"),

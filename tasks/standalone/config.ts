@@ -10,6 +10,7 @@ import type { Host } from "../../src/service/host";
 import { DEFAULT_LIMITS, type ServiceSettings } from "../../src/service/settings";
 import { LemmaError, quote } from "../../src/support/errors";
 import type { NotaryUserConfig } from "../api";
+import { cairoAt } from "../settings/cairo";
 import { chainsAt, type ChainsConfig } from "../settings/chains";
 import { notaryAt } from "../settings/notary";
 import { queryAt, type QuerySettings } from "../settings/query";
@@ -107,12 +108,24 @@ function configAt(json: unknown, root: string): StandaloneConfig {
   const state = stateAt(paths.state, lemma.stateUrl, root);
   const { chains } = chainsAt(lemma);
   const programs = Object.entries(objectAt("lemma.programs", lemma.programs ?? {}));
+  const cairo = new Map(
+    programs
+      .filter(([, each]) => isObject(each) && "cairo" in each)
+      .map(([name, each]) => [name, cairoAt(`lemma.programs.${name}`, each, root)]),
+  );
   return {
-    host: { keys, headers, state, chains, networks: networksAt(given.networks ?? {}, deployments, chains) },
+    host: {
+      keys,
+      headers,
+      state,
+      cairo,
+      chains,
+      networks: networksAt(given.networks ?? {}, deployments, chains),
+    },
     programs: new Map(
       programs.map(([name, each]) => [
         nameAt("lemma.programs", name),
-        choiceAt(`lemma.programs.${name}`, each, root),
+        choiceAt(`lemma.programs.${name}`, cairo.has(name) ? {} : each, root),
       ]),
     ),
     service: serviceAt(lemma.service, root),

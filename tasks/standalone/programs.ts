@@ -1,7 +1,6 @@
 // Programs from a folder of keys and the deployment records, with no source at hand.
 
 import { type Connection, withConnection } from "../../src/chain/connection";
-import { findGateway } from "../../src/chain/gateway";
 import { allOf, currentOf, openRecords } from "../../src/chain/records";
 import { programIdOf, termsOf } from "../../src/programs/contract/identity";
 import { modelOf } from "../../src/programs/contract/models";
@@ -13,19 +12,21 @@ import {
   verifierOf,
 } from "../../src/programs/contract/run/bound";
 import type { Plan } from "../../src/programs/query/plan";
-import { boundQuery } from "../../src/programs/query/prove";
-import type { NamedQuery } from "../../src/programs/query/receipt";
+import { type NamedQuery, registrantOf } from "../../src/programs/query/receipt";
+import { findRegistration } from "../../src/programs/registered";
 import { importedZkey } from "../../src/receipt/imported-run";
 import type { Key } from "../../src/receipt/key";
 import { KeyStore } from "../../src/receipt/key-store";
 import type { Served, ServedProver } from "../../src/service/catalog";
 import { LemmaError, quote } from "../../src/support/errors";
+import { silentReporter } from "../../src/support/reporter";
 import { loadQuery } from "../query/load";
 import type { StandaloneConfig } from "./config";
 
-/** A query or a Prover on each network that has it, or else a key. */
+/** A query, a Cairo program or a Prover on each network that has it, or else a key. */
 export async function servedAs(config: StandaloneConfig, name: string): Promise<Served[]> {
   if (config.programs.get(name)!.query !== undefined) return queryServedAs(config, name);
+  if (config.host.cairo?.has(name)) return cairoServedAs(config, name);
   const found: Served[] = [];
   for (const { network } of config.host.networks.values()) {
     await withConnection(network, async (connection) => {
@@ -50,17 +51,29 @@ async function queryServedAs(config: StandaloneConfig, name: string): Promise<Se
   const named = await queryOf(config, name);
   const found: Served[] = [];
   for (const [chainId, { network }] of config.host.networks) {
-    const query = await withConnection(network, async (connection) => {
-      const gateway = (await findGateway(connection))?.address;
-      return gateway && boundQuery(connection, gateway, named);
-    });
-    if (query !== undefined) found.push({ query, chainId });
+    const registration = await withConnection(network, (each) => findRegistration(each, registrantOf(named)));
+    if (registration !== undefined) found.push({ query: { ...named, ...registration }, chainId });
   }
   // One that only a Prover calls need not be deployed.
   if (found.length > 0 || [...config.programs.values()].some(({ queries }) => queries.includes(name)))
     return found;
   throw new LemmaError(
     `No network's recorded gateway has the query ${name}, with the hash ${named.plan.hash}.`,
+    "Deploy it, and copy the project's deployments folder.",
+  );
+}
+
+async function cairoServedAs({ host }: StandaloneConfig, name: string): Promise<Served[]> {
+  const { openCairo } = await import("../../src/programs/cairo/settle/open");
+  const named = await openCairo(name, host.cairo!.get(name)!, silentReporter);
+  const found: Served[] = [];
+  for (const [chainId, { network }] of host.networks) {
+    const registration = await withConnection(network, (each) => findRegistration(each, named));
+    if (registration !== undefined) found.push({ cairo: { ...named, ...registration }, chainId });
+  }
+  if (found.length > 0) return found;
+  throw new LemmaError(
+    `No network's recorded gateway has the program ${name}, with the id ${named.id}.`,
     "Deploy it, and copy the project's deployments folder.",
   );
 }

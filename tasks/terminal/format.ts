@@ -84,8 +84,24 @@ export function claimLines({
   inputs = {},
   outputs = {},
   commitments = {},
-}: Partial<Pick<Receipt, "inputs" | "outputs" | "commitments">>): string[] {
-  return [...outputLines(inputs, "public inputs"), ...outputLines(outputs), ...commitmentLines(commitments)];
+  roots = [],
+  value,
+}: Partial<Pick<Receipt, "inputs" | "outputs" | "commitments" | "roots">> & { value?: unknown }): string[] {
+  return [
+    ...outputLines(inputs, "public inputs"),
+    ...outputLines(outputs),
+    ...headed("value", value === undefined ? [] : [`  ${oneLine(safeJson(value))}`]),
+    ...commitmentLines(commitments),
+    ...headed(
+      "roots",
+      roots.map((change) => {
+        const [label, before, after] = [change.label, change.rootBefore, change.rootAfter].map((word) =>
+          BigInt(word).toString(16),
+        );
+        return `  0x${label}: 0x${before} to 0x${after}`;
+      }),
+    ),
+  ];
 }
 
 function headed(heading: string, lines: string[]): string[] {

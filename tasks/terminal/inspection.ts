@@ -6,7 +6,7 @@ import { fields, oneLine, shown, table } from "./format";
 export const BATCH = 16;
 
 export function describe(result: InspectResult): string[] {
-  const { program, id, seal, curve, constraints, keyBytes, verifyGas, batchGas, query } = result;
+  const { program, id, seal, curve, constraints, keyBytes, verifyGas, batchGas, query, cairo } = result;
   const batch =
     batchGas === undefined ? "" : `, or ${batchGas.toLocaleString("en-US")} each in a batch of ${BATCH}`;
   return [
@@ -22,7 +22,11 @@ export function describe(result: InspectResult): string[] {
     ...fields({
       program,
       id,
-      function: result.function?.name,
+      function: result.function && oneLine(result.function.name),
+      format: cairo?.format,
+      builtins: cairo && (cairo.builtins.join(", ") || "none"),
+      words: cairo?.words,
+      "program hash": cairo?.programHash,
       value: query?.value,
       combinable: query && (query.combinable ? "yes" : "no"),
       seal,
@@ -63,7 +67,7 @@ function tensorTables({ inputs, outputs, layers }: InspectResult): string[] {
 
 function callTables({ function: call, layers, seal }: InspectResult): string[] {
   const rows = (role: string, visibility: string, list: Parameter[]): string[][] =>
-    list.map(({ name, type }) => [role, shown(name), visibility, type]);
+    list.map(({ name, type }) => [role, shown(name), visibility, oneLine(type)]);
   const edges = [
     ...rows("argument", seal === "groth16" ? "private" : "off chain", call!.arguments),
     ...rows("returns", "public", call!.returns),

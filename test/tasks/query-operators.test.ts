@@ -4,7 +4,7 @@ import { id, toBeHex } from "ethers";
 import { Rpc } from "../../src/chain/data/rpc";
 import { queryHash } from "../../src/programs/query/library";
 import { digestOf } from "../../src/receipt/sealed";
-import { asClaimed } from "../../src/programs/query/receipt";
+import { asClaimed } from "../../src/programs/registered";
 import type { Receipt } from "../../tasks";
 import { messageOf, operator, SEPOLIA } from "./provers/harness";
 import { ANN, BO, withTill } from "./query-world";

@@ -16,6 +16,8 @@ export interface CairoProgram {
   readonly advice: string;
   /** Where the file, or an ABI beside it, gives them. */
   readonly types?: { readonly inputs?: Members; readonly output?: CairoType };
+  /** What it writes to the output builtin before its result, as Cairo 2.10's flag for a panic. */
+  readonly outputPrefix?: readonly Felt[];
   /** The function's arguments. `builtins` has each one's first cell. */
   enter(machine: Machine, builtins: readonly Pointer[], args: readonly Felt[]): Value[];
   /** Once it has returned: where each builtin stopped, and the result. Throws a CairoPanic if there is none. */

@@ -61,7 +61,11 @@ export async function runCairoWaiting(
 /** Segments come in the order that a PIE asks for: program, execution, builtins, and the two that it returns to. */
 function* running(program: CairoProgram, args: readonly Felt[], options: RunOptions): Generator<Wait, Run> {
   const { maxSteps = DEFAULT_MAX_STEPS, observer, print } = options;
-  const machine = Object.assign(new Machine(program.code, program.hints), { observer }, print && { print });
+  const machine = Object.assign(
+    new Machine(program.code, program.hints),
+    { observer, maxSteps },
+    print && { print },
+  );
   const { memory } = machine;
   const execution = memory.addSegment();
   const builtins = program.builtins.map((name) => addBuiltin(machine, name));
@@ -75,13 +79,15 @@ function* running(program: CairoProgram, args: readonly Felt[], options: RunOpti
       builtins.map(({ base }) => base),
       args,
     );
+    // A class's entry puts a pointer after its code.
+    const codeLength = memory.cellsOf(0).length;
     machine.ap = machine.fp = memory.load(execution, [...given, returnFp, end]);
     machine.pc = program.entry;
     for (let wait; (wait = stepTo(end, machine, maxSteps));) yield wait;
     memory.settle();
     const { stops, output } = program.leave(machine);
     builtins.forEach((builtin, i) => builtin.finish(stops[i]));
-    if (memory.cellsOf(0).length > program.code.length) throw new Fault("it writes past the end of its code");
+    if (memory.cellsOf(0).length > codeLength) throw new Fault("it writes past the end of its code");
     return { program, machine, output };
   } catch (error) {
     if (!(error instanceof Fault)) throw error;

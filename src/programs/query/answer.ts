@@ -10,6 +10,7 @@ import {
 } from "viem";
 import { toBytes32 } from "../../receipt/names";
 import { InvalidReceiptError, type Outputs, type OutputValue, toValue } from "../../receipt/outputs";
+import { decodeValues, encodeValues, PROOF_PARAMETER } from "../../receipt/sealed";
 import { LemmaError } from "../../support/errors";
 import type { Plan } from "./plan";
 import type { Totals } from "./reducer";
@@ -29,14 +30,8 @@ const CLAIMED = parseAbiParameters(
   "uint256 from, uint256 to, bytes32 hashBefore, bytes32 lastHash, bytes value",
 );
 const GROUPS = parseAbiParameters("uint256[] keys, uint256[] values");
-const PROOF = parseAbiParameters(
-  "((uint8 kind, bytes32[16] words) seal, bytes32 context, (address proverContractAddress, bytes4 functionSelector, uint256 settleChainId, uint256 settleBlockNumber, bytes32 settleBlockHash) callAssumptions) proof",
-);
-/** It has a Proof's size, which the offset of `value` counts. */
-const BLANK = parseAbiParameters("bytes32[23]");
-const BLANK_DIGITS = 23 * 64;
 
-export const CLAIM_TYPES: readonly AbiParameter[] = [...PROOF, ...CLAIMED];
+export const CLAIM_TYPES: readonly AbiParameter[] = [PROOF_PARAMETER, ...CLAIMED];
 
 /** One word, or none, or the keys in rising order and their values. */
 export function encodeValue({ reducer: { type, keyType } }: Plan, totals: Totals): Hex {
@@ -55,19 +50,14 @@ export function encodeValue({ reducer: { type, keyType } }: Plan, totals: Totals
 
 /** The values of a claim. */
 export function encodeAnswer(plan: Plan, { from, to, hashBefore, lastHash, totals }: Answer): Hex {
-  const blank = Array<Hex>(23).fill(toBytes32(0n));
-  const values = [blank, BigInt(from), BigInt(to), hashBefore, lastHash, encodeValue(plan, totals)];
-  return `0x${encodeAbiParameters([...BLANK, ...CLAIMED] as readonly AbiParameter[], values).slice(2 + BLANK_DIGITS)}`;
+  return encodeValues(CLAIMED, [BigInt(from), BigInt(to), hashBefore, lastHash, encodeValue(plan, totals)]);
 }
 
 /** Throws an InvalidReceiptError for anything that `encodeAnswer` would not give. */
 export function decodeAnswer(plan: Plan, encoded: Hex): Answer {
   const { type, keyType } = plan.reducer;
   try {
-    const [, from, to, hashBefore, lastHash, value] = decodeAbiParameters(
-      [...BLANK, ...CLAIMED],
-      `0x${"0".repeat(BLANK_DIGITS)}${encoded.slice(2)}`,
-    );
+    const [from, to, hashBefore, lastHash, value] = decodeValues(CLAIMED, encoded);
     const [keys, words] = keyType
       ? decodeAbiParameters(GROUPS, value)
       : value === "0x"

@@ -1,36 +1,29 @@
 // From a query to a sealed claim, for its prover and for each operator.
 
-import { type Address, encodeFunctionData } from "viem";
-import { GATEWAY_ABI } from "../../chain/abi";
+import type { Address } from "viem";
 import type { Connection } from "../../chain/connection";
 import type { Block } from "../../chain/data/evidence";
-import { bindingOf, sealKindOf } from "../../chain/gateway";
 import { operatorsAt } from "../../chain/operators";
-import { type Call, simulate } from "../../chain/reverts";
-import { passBlock, pinBlock } from "../../chain/settlement";
+import { pinBlock } from "../../chain/settlement";
 import { faultOfDevSeal, faultOfSeal } from "../../receipt/attestation";
 import type { Hex } from "../../receipt/names";
 import { InvalidReceiptError } from "../../receipt/outputs";
 import type { Receipt } from "../../receipt/receipt";
-import { type Claim, digestOf, encodeClaim, SEAL_KINDS } from "../../receipt/sealed";
-import { LemmaError, quote } from "../../support/errors";
+import { type Claim, digestOf } from "../../receipt/sealed";
+import { LemmaError } from "../../support/errors";
 import { assertLocal } from "../contract/run/bound";
 import type { Order } from "../contract/run/prove";
 import { blockOf, type Site } from "../contract/run/runner";
 import { attestedSeal } from "../contract/run/signing";
+import { asClaimed, NO_CALL, type Registration, registrationOf } from "../registered";
 import { type Answer, encodeAnswer } from "./answer";
 import { assertCombinable, combined } from "./combine";
 import type { QueryInput } from "./input";
-import { answerIn, asClaimed, type NamedQuery, NO_CALL, receiptOfQuery } from "./receipt";
+import { answerIn, type NamedQuery, receiptOfQuery, registrantOf } from "./receipt";
 import { queryRequest, type QueryRequest } from "./request";
 import { assertIsPast, assertLeadsTo, runQuery } from "./run";
 
-/** A query that a gateway has registered, and not stopped. */
-export interface BoundQuery extends NamedQuery {
-  readonly gateway: Address;
-  /** The contract that judges its seal. */
-  readonly judge: Address;
-}
+export type BoundQuery = NamedQuery & Registration;
 
 /** Undefined if the gateway does not have it. */
 export async function boundQuery(
@@ -38,14 +31,8 @@ export async function boundQuery(
   gateway: Address,
   query: NamedQuery,
 ): Promise<BoundQuery | undefined> {
-  const { verifier: judge, stopped } = await bindingOf(connection, gateway, query.plan.hash);
-  if (judge === undefined) return undefined;
-  if (!stopped && (await sealKindOf(connection, judge)) === SEAL_KINDS[query.seal])
-    return { ...query, gateway, judge };
-  throw new LemmaError(
-    `On ${quote(connection.network.name)}, the query ${query.program} ${stopped ? "has been stopped for good" : `is bound for ever to another seal than ${query.seal}`}.`,
-    "Change the query, which gives it a new hash, and deploy it again.",
-  );
+  const registration = await registrationOf(connection, gateway, registrantOf(query));
+  return registration && { ...query, ...registration };
 }
 
 export async function proveQuery(
@@ -87,32 +74,6 @@ export async function checkRequest(
   await chains.assertCanonical({ ...anchor, chainId: connection.chainId, number: BigInt(anchor.number) });
   const settlement = await blockOf(chains, connection.chainId, anchor.number);
   return claimOf(site, query, await answerTo(site, query, input, settlement), settlement, context);
-}
-
-/** The transaction that has the gateway save the claim. Throws an InvalidReceiptError unless it would succeed. */
-export async function savingOf(
-  { connection, reporter }: Pick<Site, "connection" | "reporter">,
-  gateway: Address,
-  given: Receipt,
-): Promise<Call & { claimId: Hex }> {
-  const receipt = asClaimed(given);
-  const { chainId, number } = receipt.block;
-  if (chainId !== connection.chainId)
-    throw new InvalidReceiptError(
-      `it is for chain ${chainId}, and ${quote(connection.network.name)} is chain ${connection.chainId}`,
-    );
-  const call = {
-    to: gateway,
-    data: encodeFunctionData({
-      abi: GATEWAY_ABI,
-      functionName: "verifyAndSaveQuery",
-      args: [receipt.id, encodeClaim(receipt)],
-    }),
-  };
-  await passBlock(connection, BigInt(number), reporter);
-  const outcome = await simulate(connection, call);
-  if ("returned" in outcome) return { ...call, claimId: outcome.returned };
-  throw new InvalidReceiptError(`the gateway at ${gateway} refuses it: ${outcome.refusal}`);
 }
 
 /** Receipts to combine need the query's binding, for its operators. */

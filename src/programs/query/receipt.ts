@@ -1,21 +1,22 @@
 // A query's receipt. Its id is the query's hash, and it names no call.
 
 import { isDeepStrictEqual } from "node:util";
-import { zeroAddress } from "viem";
 import type { Hex } from "../../receipt/names";
 import { InvalidReceiptError, type Outputs } from "../../receipt/outputs";
-import { type Receipt, RECEIPT_VERSION, type SealName } from "../../receipt/receipt";
+import { type Receipt, RECEIPT_VERSION } from "../../receipt/receipt";
 import type { Claim, SealedReceipt } from "../../receipt/sealed";
+import type { Registrant } from "../registered";
 import { type Answer, decodeAnswer, outputsOfAnswer } from "./answer";
 import type { Plan } from "./plan";
-
-/** What the claim of a program that is not a Prover has in its place. */
-export const NO_CALL = { prover: zeroAddress, selector: "0x00000000" } as const;
 
 export interface NamedQuery {
   readonly program: string;
   readonly plan: Plan;
-  readonly seal: Exclude<SealName, "groth16">;
+  readonly seal: "attested" | "dev";
+}
+
+export function registrantOf({ program, plan, seal }: NamedQuery): Registrant {
+  return { noun: "query", program, id: plan.hash, seal };
 }
 
 export function receiptOfQuery(
@@ -36,15 +37,9 @@ export function receiptOfQuery(
   };
 }
 
-export function asClaimed(receipt: Receipt): SealedReceipt {
-  const { call, block, encoded, inputs, commitments, reads } = receipt;
-  if (block && encoded && !call && !inputs && !commitments && !reads)
-    return { ...receipt, call: NO_CALL, block, encoded };
-  throw new InvalidReceiptError("it does not have the fields of a query's receipt");
-}
-
 /** It checks all but the seal's own proof. */
 export function answerIn({ plan, seal }: NamedQuery, receipt: SealedReceipt): Answer {
+  if (receipt.roots !== undefined) throw new InvalidReceiptError("it has roots, as no query's does");
   if (receipt.id !== plan.hash)
     throw new InvalidReceiptError(`it is of the query ${receipt.id}, not ${plan.hash}`);
   if (receipt.seal.type !== seal)

@@ -14,8 +14,8 @@ import { readOpening, saltsOf } from "../../receipt/opening";
 import type { Job } from "../../sdk/protocol";
 import { LemmaError } from "../../support/errors";
 import { silentReporter } from "../../support/reporter";
-import { infoOf, type Served, type ServedProver, type ServedQuery } from "../catalog";
-import type { ProverRef, QueryRef, Work } from "../work/work";
+import { infoOf, type Served, type ServedCairo, type ServedProver, type ServedQuery } from "../catalog";
+import type { CairoRef, ProverRef, QueryRef, Work } from "../work/work";
 import type { Desk } from "./method";
 
 export interface Order {
@@ -23,6 +23,7 @@ export interface Order {
   readonly input: object;
   readonly context: Hex;
   readonly opening?: unknown;
+  readonly roots?: unknown;
   readonly secret?: Hex;
 }
 
@@ -49,6 +50,10 @@ export function queryRefOf({ query: { program, seal, gateway, plan }, chainId }:
   return { query: { program, seal, gateway, data: plan.data }, chainId };
 }
 
+export function cairoRefOf({ cairo: { program, id, gateway }, chainId }: ServedCairo): CairoRef {
+  return { cairo: { program, id, gateway }, chainId };
+}
+
 export function callWork(
   desk: Desk,
   served: ServedProver,
@@ -73,6 +78,8 @@ function checkArguments({ program, function: { inputs } }: Bound, data: Hex): vo
 }
 
 export async function workFor(desk: Desk, served: Served, order: Order): Promise<Work> {
+  if (order.roots !== undefined && !("cairo" in served))
+    throw new LemmaError("Only a Cairo program takes `roots`.", "Leave them out.");
   if ("key" in served && served.key.setup !== "imported") return circuitWork(desk, served.key, order);
   const { input, context, opening, secret } = order;
   if (opening !== undefined)
@@ -80,6 +87,11 @@ export async function workFor(desk: Desk, served: Served, order: Order): Promise
   if ("prover" in served) return callWork(desk, served, calldataOf(served.prover, input), order);
   if ("query" in served)
     return { type: "query", input: await readInput(input), context, ...queryRefOf(served) };
+  if ("cairo" in served) {
+    const cairo = await import("../../programs/cairo/settle/input");
+    const stored = cairo.storedInput(cairo.readInput(served.cairo, input, order.roots));
+    return { type: "cairo", input: stored, context, secret, ...cairoRefOf(served) };
+  }
   if (BigInt(context) === 0n) return { type: "imported", key: desk.refTo(served.key), input, secret };
   throw new LemmaError(
     "Another tool made this circuit, so a proof would not bind a context.",

@@ -11,7 +11,7 @@ import { infoOf } from "../catalog";
 import type { StoredJob } from "../jobs/jobs";
 import { asBadParams, Refusal } from "../refusal";
 import { method, type Method } from "./method";
-import { labelOf, queryRefOf, refOf, workFor } from "./orders";
+import { cairoRefOf, labelOf, queryRefOf, refOf, workFor } from "./orders";
 
 const [DEFAULT_LISTED, MAX_LISTED] = [50, 200];
 /** The store's own fields stay in it. */
@@ -43,6 +43,7 @@ const proveParams = z.strictObject({
   chainId: z.int().optional(),
   context: z.string().optional(),
   opening: structure.optional(),
+  roots: structure.optional(),
   seconds: z.int().min(1).optional(),
   secret: bytes32Schema.optional(),
 });
@@ -84,9 +85,19 @@ export const OWN_METHODS: Record<string, Method> = {
 
   // The id says which models the run used, so an operator signs only under one that its own give.
   lemma_attest: async (desk, caller, request) => {
+    if (Object.hasOwn(request ?? {}, "cairo")) {
+      const { readCairoRequest } = await import("../../programs/cairo/settle/request");
+      const checked = await asBadParams(() => readCairoRequest(request, "The request"));
+      const served = desk.catalog.attested("cairo", checked.id, checked.anchor.chainId);
+      return desk.intake.errand(caller, labelOf(served), {
+        type: "attest cairo",
+        request: checked,
+        ...cairoRefOf(served),
+      });
+    }
     if (isQueryRequest(request)) {
       const { plan, anchor } = await asBadParams(() => readQueryRequest(request, "The request"));
-      const served = desk.catalog.attestedQuery(plan.hash, anchor.chainId);
+      const served = desk.catalog.attested("query", plan.hash, anchor.chainId);
       return desk.intake.errand(caller, labelOf(served), {
         type: "attest query",
         request,

@@ -4,7 +4,7 @@ import type { Task } from "../../programs/contract/bundle";
 import { LemmaError, messageOf } from "../../support/errors";
 import type { Outcome } from "../jobs/jobs";
 import { proveCircuit, provePart, proveWithImported } from "./circuits";
-import { encrypt, shownError } from "./privacy";
+import { bytesOfFelts, encrypt, shownError } from "./privacy";
 import type { Bench, Done, Work } from "./work";
 
 /** It never rejects. */
@@ -25,6 +25,8 @@ function errorOf(work: Work, error: unknown): string {
   // Block numbers are no secret.
   if (work.type === "ancestry" && error instanceof LemmaError) return error.message;
   if (work.type === "attest") return shownError(error, (work.request as Pick<Task, "call">).call.data);
+  if (work.type === "cairo") return shownError(error, bytesOfFelts(work.input.args));
+  if (work.type === "attest cairo") return shownError(error, bytesOfFelts(work.request.cairo.args));
   return shownError(error, work.type === "call" ? work.data : undefined);
 }
 
@@ -44,6 +46,10 @@ async function done(bench: Bench, work: Work): Promise<Done> {
       return (await import("./queries")).prove(bench, work);
     case "attest query":
       return (await import("./queries")).attest(bench, work);
+    case "cairo":
+      return (await import("./cairo")).prove(bench, work);
+    case "attest cairo":
+      return (await import("./cairo")).attest(bench, work);
     case "ancestry":
       return (await import("./calls")).proveAncestry(bench, work);
   }

@@ -30,12 +30,21 @@ export function shownError(error: unknown, calldata: Hex = "0x"): string {
   // A custom error's arguments are often the function's.
   if (name === "ProverRevertedError" && CUSTOM_ERROR.test(message))
     return message.replace(/(with the error "\w*)\((?!\)").*"/s, '$1(…)"');
+  const isProgramsOwn = name === "ProverRevertedError" || name === "CairoPanic";
   const bytes = Buffer.from(calldata.slice(2), "hex");
   return message
     .replace(QUOTED, (quoted) =>
-      withoutEchoes(name === "ProverRevertedError" ? quoted.replace(/\w*\d\w*/g, "…") : quoted, bytes),
+      withoutEchoes(isProgramsOwn ? quoted.replace(/\w*\d\w*/g, "…") : quoted, bytes),
     )
     .replace(NUMBER, "…");
+}
+
+/** A Cairo program's arguments, as the `calldata` that its errors must not echo. */
+export function bytesOfFelts(felts: readonly string[]): Hex {
+  const digits = felts.map((each) =>
+    /^(\d{1,80}|0x[\da-f]{1,64})$/i.test(each) ? BigInt(each).toString(16) : "",
+  );
+  return `0x${digits.map((each) => (each.length % 2 ? `0${each}` : each)).join("")}`;
 }
 
 /** Drops each word that has a few characters in a row from the calldata. */

@@ -2,6 +2,8 @@
 
 import type { Network, Provider } from "../../chain/connection";
 import type { Endpoint } from "../../chain/data/rpc";
+import type { StoredInput } from "../../programs/cairo/settle/input";
+import type { CairoRequest } from "../../programs/cairo/settle/request";
 import type { Bound } from "../../programs/contract/run/bound";
 import type { QueryData } from "../../programs/query/data";
 import type { QueryInput } from "../../programs/query/input";
@@ -27,6 +29,11 @@ export interface QueryRef {
   readonly chainId: number;
 }
 
+export interface CairoRef {
+  readonly cairo: { readonly program: string; readonly id: Hex; readonly gateway: Hex };
+  readonly chainId: number;
+}
+
 /** It is stored as JSON, under its job's format version, so each integer is a string. */
 export type Work = { readonly secret?: Hex } & (
   | { type: "circuit"; key: KeyRef; inputs: string[]; salts?: [name: string, salt: string][]; context: Hex }
@@ -35,6 +42,8 @@ export type Work = { readonly secret?: Hex } & (
   | ({ type: "attest"; request: unknown } & ProverRef)
   | ({ type: "query"; input: QueryInput; context: Hex } & QueryRef)
   | ({ type: "attest query"; request: unknown } & QueryRef)
+  | ({ type: "cairo"; input: StoredInput; context: Hex } & CairoRef)
+  | ({ type: "attest cairo"; request: CairoRequest } & CairoRef)
   | { type: "part"; key: KeyRef; index: number; witness: string }
   | { type: "ancestry"; chainId: number; numbers: string[] }
 );

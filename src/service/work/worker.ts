@@ -168,11 +168,19 @@ export class Worker {
   }
 
   #setup(): Setup {
-    const { keys, headers, state, chains, networks } = this.host;
+    const { keys, headers, state, cairo, chains, networks } = this.host;
     const plain = <Value extends object>(value: Value): Value =>
       Object.fromEntries(Object.entries(value).filter(([name]) => name !== "provider")) as Value;
     return {
-      ...{ keys, headers, state, chains, fetchedKeys: this.#fetchedKeys.root, peers: this.settings.peers },
+      ...{
+        keys,
+        headers,
+        state,
+        cairo,
+        chains,
+        fetchedKeys: this.#fetchedKeys.root,
+        peers: this.settings.peers,
+      },
       networks: [...networks].map(([chainId, { network, endpoint }]) => [
         chainId,
         plain(network),

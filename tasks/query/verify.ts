@@ -1,14 +1,11 @@
-// The tasks `verify` and `submit`, for a query's receipt.
+// The task `verify`, for a query's receipt.
 
-import type { Connection } from "../../src/chain/connection";
-import { findGateway } from "../../src/chain/gateway";
-import { savingOf } from "../../src/programs/query/prove";
-import { answerIn, asClaimed } from "../../src/programs/query/receipt";
+import { answerIn } from "../../src/programs/query/receipt";
+import { asClaimed } from "../../src/programs/registered";
 import { InvalidReceiptError } from "../../src/receipt/outputs";
 import type { Receipt } from "../../src/receipt/receipt";
 import { LemmaError, quote } from "../../src/support/errors";
 import type { VerifyResult } from "../api";
-import type { Parcel } from "../parcel";
 import type { Project } from "../project";
 import { checkKeylessSeal, recordsFor } from "../sealed/verify";
 import { queryNamed } from "./choice";
@@ -43,26 +40,4 @@ export async function verifyQuery(
     if (!(error instanceof InvalidReceiptError)) throw error;
     return { valid: false, seal: given.seal.type, reason: error.reason };
   }
-}
-
-/** Throws an InvalidReceiptError unless the transaction would succeed. */
-export async function parcelOfQuery(
-  { reporter }: Project,
-  connection: Connection,
-  receipt: Receipt,
-  position: number,
-): Promise<Parcel> {
-  const gateway = (await findGateway(connection))?.address;
-  if (gateway === undefined)
-    throw new LemmaError(
-      `The receipt's query is not deployed on ${quote(connection.network.name)}.`,
-      "Give the --network that it was proved on. The in-process network starts anew with each command.",
-    );
-  const { claimId, ...call } = await savingOf({ connection, reporter }, gateway, receipt);
-  const { program, id, seal } = receipt;
-  return {
-    ...call,
-    claimIds: [claimId],
-    summary: { program, id, seal: seal.type, verifier: gateway, gateway, receipts: [position] },
-  };
 }

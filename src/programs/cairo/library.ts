@@ -1,0 +1,3 @@
+// hardhat-lemma/cairo: hints of your own.
+
+export { defineHint, type Ids, type UserHint } from "./hints";
