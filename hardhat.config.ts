@@ -5,6 +5,12 @@ import { SOLC_VERSION } from "./scripts/offline-solc";
 import { networks } from "./src/chain/networks";
 import "./tasks";
 
+const world = {
+  cairo: "examples/world/world.json",
+  output: { player: "EthAddress", x: "u32", y: "u32", remaining: "u8" },
+  types: { Direction: ["Left", "Right", "Up", "Down"] },
+};
+
 const config: HardhatUserConfig = {
   solidity: SOLC_VERSION,
   networks: networks(vars),
@@ -27,6 +33,8 @@ const config: HardhatUserConfig = {
       email: { contract: "EmailDomain", verifier: "DomainToken" },
       web: { contract: "AccountName", verifier: "NameToken" },
       volume: { query: "examples/volume/volume.query.ts" },
+      spawn: { ...world, entry: "spawn", inputs: { player: "EthAddress" } },
+      move: { ...world, entry: "move", inputs: { player: "EthAddress", direction: "Direction" } },
     },
   },
   mocha: { timeout: 120_000 },
