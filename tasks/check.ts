@@ -52,7 +52,7 @@ function linesOf({ arguments: given, memory, returns }: Counterexample): string[
     ...Object.entries(given).map(([name, value]) => `${name} = ${felt(value)}`),
     ...memory.map(
       ({ address, value, place }) =>
-        `[${address}] = ${felt(value)}${place ? `, which the prover chooses at ${place}` : ""}`,
+        `[${address}] = ${felt(value)}${place ? `, the prover's choice, first read at ${place}` : ""}`,
     ),
     ...Object.entries(returns ?? {}).map(([name, value]) => `${name} = ${felt(value)}`),
   ];

@@ -15,7 +15,8 @@ export class SchemaError extends Error {
   }
 }
 
-export type Result<T> = { success: true; data: T; error?: never } | { success: false; error: SchemaError };
+export type Result<T> =
+  { success: true; data: T; error?: never } | { success: false; data?: never; error: SchemaError };
 
 export class Schema<out T> {
   /** `read` gives the checked value, or throws a `SchemaError`. */

@@ -22,7 +22,7 @@ export interface State {
   readonly fp: Poly;
   /** The values of logical variables. Each is an expression that is known by its identity. */
   readonly logical?: ReadonlyMap<Expression, Poly>;
-  read(address: Poly): Poly;
+  readonly read: (address: Poly) => Poly;
 }
 
 /** What the names in an annotation mean. Each function throws a Fault for a name that it lacks. */

@@ -66,11 +66,8 @@ export async function functionsOf(
     if (name.startsWith("starkware.") || file.identifiers[name]?.type !== "function") continue;
     // An instruction that uses a reference is placed where that was defined, and the use is its parent.
     const chain: Location[] = [];
-    for (
-      let next = (entry as { inst?: unknown }).inst;
-      next && chain.length < MAX_PARENTS;
-      next = chain.at(-1)!.parent_location?.[0]
-    )
+    let next: unknown = (entry as { inst?: unknown }).inst;
+    for (; next && chain.length < MAX_PARENTS; next = chain.at(-1)!.parent_location?.[0])
       chain.push(locationSchema.safeParse(next).data ?? unusable("has malformed debug info"));
     if (chain.length === 0) unusable("has malformed debug info");
     if (!compiled.has(name)) compiled.set(name, []);
@@ -84,12 +81,6 @@ export async function functionsOf(
   const placed = new Map<SourceFunction, Placed[]>();
   for (const [name, instructions] of compiled) {
     const { filename } = instructions[0].chain.at(-1)!.input_file;
-    // What the compiler generates for a contract has no annotations, and its root is in a file that has its own.
-    if (
-      filename.startsWith("autogen/") ||
-      instructions[0].chain[0].input_file.filename.startsWith("autogen/starknet/")
-    )
-      continue;
     if (!sources.has(filename)) {
       const text = Object.hasOwn(contents, filename) ? contents[filename] : await textOf(filename, folders);
       sources.set(filename, {

@@ -145,7 +145,8 @@ async function examine(code: Code, spec: Spec, z3: Z3, seconds: number): Promise
   const { kind, file, line } = open.claim.annotation;
   const claim = `the @${kind} at ${quote(`${file}:${line}`)}`;
   if (!open.model) return { verdict: "Unknown", reason: `Z3 could not decide ${claim} within its limit` };
-  const why = rejection ?? "an @invariant or a callee's @post may say too little";
+  const why =
+    rejection ?? "an @invariant or a callee's @post may say too little, or a range check may not count";
   return {
     verdict: "Unknown",
     reason: `${claim} is not proved, and the VM confirms no counterexample: ${why}`,

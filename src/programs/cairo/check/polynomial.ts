@@ -1,8 +1,9 @@
 // Polynomials over Cairo's field, in a normal form: two that are equal have the same key.
 
-import { Field, FpSqrt, invert } from "@noble/curves/abstract/modular.js";
+import { Field } from "@noble/curves/abstract/modular.js";
 import { type Felt, felt, PRIME, signed } from "../vm/values";
 
+const FIELD = Field(PRIME);
 const MAX_TERMS = 4096;
 const MAX_DEGREE = 64;
 
@@ -30,8 +31,13 @@ export class Poly {
     return Poly.sum([["", BigInt(value)]]);
   }
 
-  static variable(id: number): Poly {
+  static variable(this: void, id: number): Poly {
     return Poly.sum([[String(id), 1n]]);
+  }
+
+  /** The key of that variable. */
+  static keyOf(id: number): string {
+    return `${id},1`;
   }
 
   static sum(parts: readonly (readonly [Monomial, bigint])[], factors?: readonly Poly[]): Poly {
@@ -90,7 +96,7 @@ export class Poly {
   }
 
   over(divisor: Felt): Poly {
-    return this.scaled(invert(divisor, PRIME));
+    return this.scaled(FIELD.inv(divisor));
   }
 
   times(other: Poly): Poly {
@@ -171,7 +177,9 @@ export function factorsOf(poly: Poly): readonly Poly[] | undefined {
       const rest = c.at(y, 1).minus(slope.times(b.at(y, 0)));
       pair = [b, x.plus(slope.times(Poly.variable(y))).plus(rest.over(lead))];
     } else if (a.value) {
-      const root = rootOf(b.times(b).minus(a.times(c).scaled(4n)));
+      const discriminant = b.times(b).minus(a.times(c).scaled(4n));
+      if (discriminant.value !== undefined && !isSquare(discriminant.value)) return [];
+      const root = rootOf(discriminant);
       const centre = x.scaled(2n * a.value).plus(b);
       if (root) pair = [centre.plus(root), centre.minus(root).over(felt(4n * a.value))];
     }
@@ -180,19 +188,16 @@ export function factorsOf(poly: Poly): readonly Poly[] | undefined {
   return undefined;
 }
 
-let squareRoot: ((value: Felt) => Felt) | undefined;
+function isSquare(value: Felt): boolean {
+  return FIELD.pow(value, PRIME / 2n) <= 1n;
+}
 
 /** Right if it is the square of something linear. */
 function rootOf(square: Poly): Poly | undefined {
   const [id] = square.variables;
   const lead = (id === undefined ? square : square.at(id, 2)).offset;
-  let root: Felt;
-  try {
-    squareRoot ??= FpSqrt(PRIME).bind(undefined, Field(PRIME));
-    root = squareRoot(lead);
-  } catch {
-    return undefined;
-  }
+  if (!isSquare(lead)) return undefined;
+  const root = FIELD.sqrt(lead);
   if (id === undefined) return Poly.of(root);
   return root === 0n
     ? undefined

@@ -153,8 +153,7 @@ export async function prove(code: Code, spec: Spec, z3: Z3, deadline: Deadline):
       const other = path.step(instruction);
       const turned = ({ pc: to }: Path): Notes => {
         if (to > pc || instruction.opcode === "call" || instruction.opcode === "ret") return notes;
-        const isCut = !frame.caller && notes.cuts.includes(to);
-        if (!isCut && notes.turns.some((turn) => turn.frame === frame && turn.pc === pc))
+        if (notes.turns.some((turn) => turn.frame === frame && turn.pc === pc))
           throw new Unmodelled(`the loop at ${placeOf(code.file, pc) ?? `pc ${pc}`} has no @invariant`);
         return { ...notes, turns: [...notes.turns, { frame, pc }] };
       };

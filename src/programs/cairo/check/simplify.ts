@@ -1,8 +1,11 @@
 // Does in the field what a solver over the integers is bad at: it solves equations, and substitutes.
 
-import { type Felt, PRIME } from "../vm/values";
+import { type Felt, felt, PRIME, signed } from "../vm/values";
 import { conjunctsOf, equal, type Formula, joined, leavesOf, polysIn, substituted } from "./formula";
-import { Poly } from "./polynomial";
+import { Poly, variablesIn } from "./polynomial";
+
+/** Of passing bounds along comparisons, as from n to i in `i < n`. */
+const ROUNDS = 3;
 
 export interface Cell {
   readonly address: Poly;
@@ -20,21 +23,37 @@ export interface Problem {
 export type Range = readonly [low: bigint, high: bigint];
 export const ANY: Range = [0n, PRIME - 1n];
 
-/** What comparisons with constants say of the values of polynomials, by key. */
+/** What the comparisons among the facts say of the values of polynomials, by key. */
 export function rangesOf(facts: readonly Formula[]): Map<string, Range> {
   const ranges = new Map<string, Range>();
-  const narrow = ({ key }: Poly, from: Felt, to: Felt): void => {
-    const [low, high] = ranges.get(key) ?? ANY;
-    ranges.set(key, [from > low ? from : low, to < high ? to : high]);
+  const known = (key: string): Range => ranges.get(key) ?? ANY;
+  const rangeOf = (poly: Poly): Range => {
+    let [low, high] = [0n, 0n];
+    for (const [monomial, coefficient] of poly.terms) {
+      let [from, to] = [signed(coefficient), signed(coefficient)];
+      for (const [least, most] of variablesIn(monomial).map((id) => known(Poly.keyOf(id))))
+        [from, to] = signed(coefficient) < 0n ? [from * most, to * least] : [from * least, to * most];
+      [low, high] = [low + from, high + to];
+    }
+    // A sum that may wrap says nothing.
+    return meet(known(poly.key), high - low < PRIME - felt(low) ? [felt(low), felt(high)] : ANY);
   };
-  for (const fact of facts) {
-    if (typeof fact !== "object" || fact.kind !== "less") continue;
-    const { left, right, holds } = fact;
-    if (right.value !== undefined) narrow(left, holds ? 0n : right.value, holds ? right.value - 1n : PRIME);
-    else if (left.value !== undefined)
-      narrow(right, holds ? left.value + 1n : 0n, holds ? PRIME : left.value);
-  }
+  const comparisons = facts.flatMap((fact) =>
+    typeof fact === "object" && fact.kind === "less" ? [fact] : [],
+  );
+  for (let round = 0; round < ROUNDS; round++)
+    for (const { left, right, holds } of comparisons) {
+      const [lesser, greater, gap] = holds ? [left, right, 1n] : [right, left, 0n];
+      const [a, b] = [rangeOf(lesser), rangeOf(greater)];
+      const narrowed = [meet(a, [0n, b[1] - gap]), meet(b, [a[0] + gap, PRIME])];
+      ranges.set(lesser.key, narrowed[0]).set(greater.key, narrowed[1]);
+      if (narrowed.some(([low, high]) => low > high)) return ranges;
+    }
   return ranges;
+}
+
+function meet([a, b]: Range, [c, d]: Range): Range {
+  return [a > c ? a : c, b < d ? b : d];
 }
 
 /** One with the same solutions, or undefined if it plainly has none. `tick` may throw, to end the work. */
@@ -81,7 +100,7 @@ function solutionIn(facts: readonly Formula[], ranges: Map<string, Range>): [num
       const isUnit = lead === 1n || lead === PRIME - 1n;
       // A fraction in a comparison is harder than the equation that it came from.
       if (!isFixed && !isUnit && compared.has(id)) continue;
-      const [low, high] = ranges.get(Poly.variable(id).key) ?? ANY;
+      const [low, high] = ranges.get(Poly.keyOf(id)) ?? ANY;
       const score = isFixed
         ? 1000
         : (high - low).toString(2).length + (isUnit ? 2 : 0) + (compared.has(id) ? 0 : 1);

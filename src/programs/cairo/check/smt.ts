@@ -32,7 +32,7 @@ export function smtOf(facts: readonly Formula[], isExact: boolean): string {
     if (known) return known;
     const ids = variablesIn(monomial);
     if (ids.length === 1) {
-      const range = ranges.get(Poly.variable(ids[0]).key) ?? ANY;
+      const range = ranges.get(Poly.keyOf(ids[0])) ?? ANY;
       known = [declare(range, `v${monomial}`), range];
     } else {
       const factors = ids.map((id) => product(String(id)));

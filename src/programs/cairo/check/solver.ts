@@ -7,7 +7,7 @@ import { type Problem, rangesOf, simplified } from "./simplify";
 import { smtOf } from "./smt";
 import type { Z3 } from "./z3";
 
-/** Z3's limit for a query, for each second of the time-out. It is reached well before the time-out is. */
+/** Z3's limit for a query, for each second of the time-out. Where it decides, a verdict is the same on any machine. */
 const EFFORT = { linear: 20_000, exact: 2_000 };
 const MAX_CASES = 64;
 /** Of pairs of cells that may be one. Leaving a pair out only loses a fact. */
@@ -92,7 +92,7 @@ export class Solver {
             text: smtOf(facts, isExact),
             names: ids.map((id) => `v${id}`),
             effort: Math.ceil(Math.max(this.deadline.seconds, 10) * EFFORT[isExact ? "exact" : "linear"]),
-            milliseconds: this.deadline.at - Date.now(),
+            deadline: this.deadline.at,
           });
     this.tick();
     if (typeof answer === "string") return answer;

@@ -36,7 +36,7 @@ export function annotationError(
 }
 
 export class Source {
-  /** The text, with blanks for its comments, its hints and what is inside its strings. */
+  /** The text, with blanks for its comments and for what is inside its hints and strings. */
   readonly code: string;
   readonly functions: SourceFunction[] = [];
   readonly #lines = [0];
@@ -49,6 +49,7 @@ export class Source {
     const annotations: Annotation[] = [];
     this.code = text.replace(/\/\/[^\n]*|%\{[^]*?(%\}|$)|"[^"\n]*"|'[^'\n]*'/g, (found, _, at: number) => {
       if (/^["']/.test(found)) return `'${"_".repeat(found.length - 2)}'`;
+      if (found[0] === "%") return `%${found.slice(1, -1).replace(/[^\n]/g, " ")}%`;
       const [, kind, rest] = /^\/\/\s*@\s*(\w*)([^]*)/.exec(found) ?? [];
       const [line, last] = [this.lineOf(at), annotations.at(-1)];
       if (kind !== undefined && !PROSE.test(kind))

@@ -102,13 +102,13 @@ export function specOf(file: Cairo0File, name: string, found?: Found): Spec {
       let root = declared.get(first);
       if (first === "$Return") {
         if (kind !== "post") fail("only a @post has $Return");
-        const isOwn = membersOf(file, returned.type).some((member) => member.name === steps[0]);
-        root = isOwn ? undefined : implicitResults.find((each) => each.name === steps[0]);
-        if (root) steps.shift();
-        root ??= returned;
+        root = returned;
       } else if (first[0] === "$") root ??= fail(`${quote(first)} has no @declare`);
       else if (kind === "pre" || kind === "post") {
-        root = parameters.find((each) => each.name === first);
+        // As in Horus, an implicit argument in a @post is the one that is returned.
+        root = [...(kind === "post" ? implicitResults : []), ...parameters].find(
+          (each) => each.name === first,
+        );
         if (!root && file.identifiers[`${name}.${first}`]?.type === "reference")
           fail(`${quote(first)} is not an argument`);
       } else if (rebound.includes(first))
@@ -186,7 +186,7 @@ function placeOf(
   const statement = Math.max(at, code.lastIndexOf("\n", instructions[next].start));
   const lines = code
     .slice(at, statement)
-    .replace(/\([^;]*\)/g, (list) => list.replaceAll("\n", " "))
+    .replace(/\([^;{}]*\)/g, (list) => list.replaceAll("\n", " "))
     .split("\n");
   const rebound = lines
     // After a label, `let i = [ap - 1]` says where a loop keeps i.
@@ -225,6 +225,6 @@ function placeOf(
       .split("\n")
       .some((line) => joins(line) || /\{\s*$/.test(line))
   )
-    fail("its block has no instruction before it or after it");
+    fail("no instruction of its own block comes just before it or just after it");
   return { at: instructions[last + 1], from: instructions[last].pc, rebound };
 }

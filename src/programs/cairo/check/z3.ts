@@ -1,5 +1,6 @@
 // Z3, which is an optional peer. It runs on a thread of its own.
 
+import { setTimeout } from "node:timers/promises";
 import type { Z3_lbool } from "z3-solver";
 import { LemmaError, messageOf, quote } from "../../../support/errors";
 
@@ -11,7 +12,8 @@ export interface Query {
   readonly names: readonly string[];
   /** In Z3's own units, which do not depend on the machine or its load. */
   readonly effort: number;
-  readonly milliseconds: number;
+  /** As of `Date.now`. */
+  readonly deadline: number;
 }
 
 export interface Z3 {
@@ -19,6 +21,12 @@ export interface Z3 {
   ask(query: Query): Promise<bigint[] | "none" | "unknown">;
   /** Ends its threads, which would keep the process alive. */
   close(): void;
+}
+
+/** Emscripten's, which the package gives no type. */
+interface Threads {
+  readonly runningWorkers: readonly unknown[];
+  terminateAllThreads(): void;
 }
 
 export async function startZ3(): Promise<Z3> {
@@ -31,15 +39,18 @@ export async function startZ3(): Promise<Z3> {
       { cause },
     );
   });
-  const { Z3, em } = await init();
+  const loaded = await init();
+  const { Z3 } = loaded;
+  const { PThread: threads } = loaded.em as { PThread: Threads };
   return {
-    close: () => void em.PThread.terminateAllThreads(),
-    async ask({ text, names, effort, milliseconds }) {
+    close: () => threads.terminateAllThreads(),
+    async ask({ text, names, effort, deadline }) {
       // In a context of its own, an answer does not depend on the queries before it.
       const config = Z3.mk_config();
       const context = Z3.mk_context(config);
       Z3.del_config(config);
-      const timer = setTimeout(() => Z3.interrupt(context), milliseconds);
+      // An interrupt that comes before the thread has started is lost, so it is repeated.
+      const timer = setInterval(() => Date.now() >= deadline && Z3.interrupt(context), 100);
       try {
         const solver = Z3.mk_simple_solver(context);
         Z3.solver_inc_ref(context, solver);
@@ -53,6 +64,8 @@ export async function startZ3(): Promise<Z3> {
           const error = Z3.get_error_code(context);
           if (error) throw new Error(`Z3 refuses a query: ${Z3.get_error_msg(context, error)}`);
           const answer = await Z3.solver_check(context, solver);
+          // The answer comes just before its thread ends. Closed in between, Z3 leaves a timer of ten minutes running.
+          while (threads.runningWorkers.length > 0) await setTimeout(1);
           if (answer !== SAT) return answer === UNSAT ? "none" : "unknown";
           const model = Z3.solver_get_model(context, solver);
           Z3.model_inc_ref(context, model);
@@ -71,7 +84,7 @@ export async function startZ3(): Promise<Z3> {
           Z3.solver_dec_ref(context, solver);
         }
       } finally {
-        clearTimeout(timer);
+        clearInterval(timer);
         Z3.del_context(context);
       }
     },
