@@ -11,9 +11,9 @@ contract FeltsReader {
     struct Scene {
         int32[] heights;
         bytes[] labels;
-        bool isPriced;
         uint256 price;
         uint256 shape;
+        bool isPriced;
         uint32 radius;
         uint8[2] sides;
     }

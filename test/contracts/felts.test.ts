@@ -18,11 +18,10 @@ const bytesOf = (text: Text) => (typeof text === "string" ? hexlify(toUtf8Bytes(
 const sceneOf = ([items, price, shape]: [[number, Text][], string | null, Shape]) => [
   items.map(([height]) => BigInt(height)),
   items.map(([, label]) => bytesOf(label)),
-  price !== null,
   BigInt(price ?? 0),
-  ...(shape === "Empty"
-    ? [1n, 0n, [0n, 0n]]
-    : [shape.Box ? 2n : 0n, BigInt(shape.Circle ?? 0), (shape.Box ?? [0, 0]).map(BigInt)]),
+  shape === "Empty" ? 1n : shape.Box ? 2n : 0n,
+  price !== null,
+  ...(shape === "Empty" ? [0n, [0n, 0n]] : [BigInt(shape.Circle ?? 0), (shape.Box ?? [0, 0]).map(BigInt)]),
 ];
 
 describe("Felts", () => {

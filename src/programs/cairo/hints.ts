@@ -74,7 +74,7 @@ export function defineHint(hint: UserHint): UserHint {
   >;
   const keys = [name, text, cheatcode].filter((key) => key !== undefined);
   const fits =
-    name === undefined || (schema != null && Object.values(schema).every((kind) => KINDS.includes(kind)));
+    name === undefined || (!!schema && Object.values(schema).every((kind) => KINDS.includes(kind)));
   if (typeof run !== "function" || keys.length !== 1 || typeof keys[0] !== "string" || !fits)
     throw new LemmaError(
       "A hint is malformed.",

@@ -53,7 +53,9 @@ interface Choice {
 export async function builtByScarb(file: string, choice: Choice, reporter: Reporter): Promise<string> {
   const given = await readManifest(file);
   const { root, members } = await workspaceOf(given);
-  const name = choice.package ?? (targetsOf(given).length > 0 ? given.package!.name : undefined);
+  // Only the root of a workspace stands for the others, and only if it has nothing to run itself.
+  const isOwn = targetsOf(given).length > 0 || given.workspace === undefined;
+  const name = choice.package ?? (isOwn ? given.package?.name : undefined);
   const packages = members.filter((member) => name !== undefined || targetsOf(member).length > 0);
   const member = chosen(packages, (it) => [it.package!.name], name, "package", file);
   const targets = targetsOf(member);

@@ -23,5 +23,5 @@ export interface Builtin {
   readonly base: Pointer;
   readonly cellsPerInstance: number;
   /** Throws a Fault unless the program stopped just past what it used, and every instance is whole and right. */
-  finish(stop: Pointer): void;
+  readonly finish: (stop: Pointer) => void;
 }

@@ -1,9 +1,10 @@
 // Pedersen's hash is the x of a sum of multiples of fixed points. @scure/starknet adds a point for each bit. This adds
 // one for each byte, from a table, with a shorter formula.
 
-import { normalizeZ } from "@noble/curves/abstract/curve.js";
 import { divide, type Felt, felt, PRIME } from "../vm/values";
-import { type Point, pointAt, SHIFT, starknet } from "./stark";
+import { pointAt, SHIFT, starknet } from "./stark";
+
+type Table = { x: Felt; y: Felt }[];
 
 /** For each of the two felts: the point of its low 31 bytes, then that of its high 4 bits. */
 const POINTS = [
@@ -29,7 +30,7 @@ const WITHOUT_TABLES = 100;
 
 let hashes = 0;
 /** By the place of a byte in the two felts, least significant first, and then by its value less one. */
-let tables: Point[][] | undefined;
+let tables: Table[] | undefined;
 
 export function pedersen(a: Felt, b: Felt): Felt {
   return hashes++ < WITHOUT_TABLES ? BigInt(starknet().pedersen(a, b)) : pedersenByTables(a, b);
@@ -43,7 +44,7 @@ export function pedersenByTables(a: Felt, b: Felt): Felt {
   let [x, y, z] = [SHIFT.x, SHIFT.y, 1n];
   for (let i = 0; i < 64; i++) {
     if (bytes[i] === 0) continue;
-    const { X, Y } = tables[i][bytes[i] - 1];
+    const { x: X, y: Y } = tables[i][bytes[i] - 1];
     const zz = (z * z) % PRIME;
     const [run, rise] = [(X * zz - x) % PRIME, (Y * zz * z - y) % PRIME];
     const square = (run * run) % PRIME;
@@ -55,12 +56,13 @@ export function pedersenByTables(a: Felt, b: Felt): Felt {
   return divide(felt(x), (z * z) % PRIME);
 }
 
-function tablesOf(x: Felt, y: Felt, count: number, size: number): Point[][] {
+function tablesOf(x: Felt, y: Felt, count: number, size: number): Table[] {
   let base = pointAt(x, y);
   return Array.from({ length: count }, () => {
     const multiples = [base];
     while (multiples.length < size) multiples.push(base.add(multiples[multiples.length - 1]));
     base = multiples.pop()!;
-    return normalizeZ(starknet().Point, multiples);
+    const inverses = starknet().Point.Fp.invertBatch(multiples.map(({ Z }) => Z));
+    return multiples.map((point, i) => point.toAffine(inverses[i]));
   });
 }

@@ -4,7 +4,7 @@
 import type * as Starknet from "@scure/starknet";
 import { Fault, type Felt, PRIME } from "../vm/values";
 
-export type Point = typeof Starknet.Point.BASE;
+type Point = typeof Starknet.Point.BASE;
 export type Signature = readonly [r: Felt, s: Felt];
 
 const ECDSA_BITS = 251;

@@ -69,7 +69,9 @@ export function loadCairo0(
 
 /** Each must be known, even one that the entry seems never to reach, since a program may jump anywhere. */
 function hintsOf(file: Cairo0File, given: readonly UserHint[], subject: string): Map<number, Hint[]> {
-  const own = new Map(given.flatMap((hint) => ("text" in hint ? [[normalised(hint.text), hint.run]] : [])));
+  const own = new Map(
+    given.flatMap((hint) => ("text" in hint ? [[normalised(hint.text), hint.run.bind(hint)]] : [])),
+  );
   const unknown = new Map<string, [pc: number, index: number]>();
   const hints = new Map<number, Hint[]>();
   for (const [pc, sites] of Object.entries(file.hints)) {

@@ -9,6 +9,7 @@ import { Fault, felt, type Felt } from "../vm/values";
 import { checkInside, feltSchema, malformed, read } from "./file";
 import { OWN_HINTS } from "./hints";
 import { hint } from "./hints/hint";
+import { OLD_UINT256_DIV_MOD } from "./hints/integers";
 import { READERS } from "./operands";
 import { shortString } from "./text";
 
@@ -55,6 +56,8 @@ export function link(code: Code, given: readonly UserHint[], subject: string): L
       const [[name, fields]] = entries;
       const owner = `${subject}, in its hint ${quote(name)} at ${pc},`;
       let [found, label] = [named.get(name), `the hint ${quote(name)}`];
+      if (name === "Uint256DivMod" && isRecord(fields) && "extra0" in fields && OWN_HINTS.includes(found!))
+        found = OLD_UINT256_DIV_MOD;
       if (found === undefined && name === "Cheatcode") {
         const { selector } = read(z.object({ selector: feltSchema }), fields, owner);
         const cheatcode = shortString(selector) ?? `0x${selector.toString(16)}`;
@@ -82,7 +85,7 @@ function bind(found: NamedHint, fields: unknown, owner: string): Hint {
   const readers = Object.entries(read(z.object(shape), fields, owner));
   return (machine) => {
     const operands: Record<string, unknown> = {};
-    for (const [name, reader] of readers) operands[name] = reader!(machine);
+    for (const [name, reader] of readers) operands[name] = reader(machine);
     found.run(operands, machine);
   };
 }
@@ -97,7 +100,7 @@ function asNamed(answer: CheatcodeHint): NamedHint {
       machine.spend(input.length);
       // Before any write, since it may wait and be asked again.
       const output: unknown = answer.run(input, machine);
-      if (!Array.isArray(output) || [...output].some((item) => typeof item !== "bigint"))
+      if (!Array.isArray(output) || Array.from<unknown>(output).some((item) => typeof item !== "bigint"))
         throw new Fault(`the cheatcode ${answer.cheatcode} does not give a list of bigints`);
       const start = memory.addSegment();
       memory.set(output_start, start);

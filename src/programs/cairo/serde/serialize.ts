@@ -124,12 +124,12 @@ export function serialize(type: CairoType, json: unknown, subject: string): Felt
         break;
       case "struct": {
         const { members } = type;
-        const isWhole =
-          isRecord(value) &&
-          Object.keys(value).length === members.length &&
-          members.every(([name]) => Object.hasOwn(value, name));
-        if (!isWhole)
-          throw wrong(`an object with exactly the members { ${listed(members, ([name]) => name)} }`);
+        const wanted = (): string =>
+          `an object with exactly the members { ${listed(members, ([name]) => name)} }`;
+        if (!isRecord(value)) throw wrong(wanted());
+        const missing = members.find(([name]) => !Object.hasOwn(value, name));
+        if (missing || Object.keys(value).length > members.length)
+          throw wrong(wanted(), missing ? `Add ${missing[0]}.` : "Remove the others.");
         for (const [name, member] of members) writeAt(name, member, value[name]);
         break;
       }

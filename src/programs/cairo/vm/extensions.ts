@@ -1,8 +1,8 @@
 // The instructions that the Stwo prover adds: Blake2s's compression, and arithmetic in its field.
 
 import { invert } from "@noble/curves/abstract/modular.js";
-import type { Arithmetic, Machine } from "./machine";
-import { asFelt, below, Fault, type Felt, type Pointer, type Value } from "./values";
+import type { Memory } from "./memory";
+import { type Arithmetic, asFelt, below, Fault, type Felt, type Pointer, type Value } from "./values";
 
 const M31 = 2n ** 31n - 1n;
 /** (a + bi) + (c + di)u, where i² = −1 and u² = 2 + i. A felt holds them 36 bits apart. */
@@ -60,7 +60,7 @@ const rotated = (x: number, by: number): number => (x >>> by) | (x << (32 - by))
 
 /** Writes the new state where [ap] points. `counter` is the bytes so far, with this block's. */
 export function compress(
-  { memory, ap }: Machine,
+  { memory, ap }: { memory: Memory; ap: Pointer },
   counter: Felt,
   state: Pointer,
   message: Pointer,

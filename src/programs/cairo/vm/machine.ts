@@ -1,11 +1,12 @@
 // The registers, and one step.
 
-import type { Builtin, BuiltinName } from "../builtins";
+import type { Builtin, BuiltinName } from "../builtins/builtin";
 import { compress, QM31 } from "./extensions";
 import { decode, type Instruction } from "./instruction";
 import { Memory } from "./memory";
 import {
   add,
+  type Arithmetic,
   asFelt,
   asPointer,
   divide,
@@ -30,13 +31,6 @@ export class Wait extends Error {
 
 /** Sees each step before the registers change, with the addresses of its operands. */
 export type Observer = (machine: Machine, dst: Pointer, op0: Pointer, op1: Pointer) => void;
-
-export interface Arithmetic {
-  readonly add: (a: Value, b: Value) => Value;
-  readonly subtract: (a: Value, b: Value) => Value;
-  readonly multiply: (a: Value, b: Value) => Value;
-  readonly divide: (a: Value, b: Value) => Value;
-}
 
 const FELTS: Arithmetic = { add, subtract, multiply, divide };
 
@@ -104,18 +98,22 @@ export class Machine {
     const { opcode, op1Base, extension, size } = instruction;
     const dstAt = (instruction.dstBase === "ap" ? ap : fp) + instruction.dstOffset;
     const op0At = (instruction.op0Base === "ap" ? ap : fp) + instruction.op0Offset;
-    if (opcode === "call") {
-      memory.set(dstAt, fp);
-      memory.set(op0At, pc + size);
-    }
     const base =
       op1Base === "pc" ? pc : op1Base === "ap" ? ap : op1Base === "fp" ? fp : memory.pointer(op0At);
     const op1At = base + instruction.op1Offset;
+    if (opcode === "call") {
+      // As in the other VMs, it cannot take its target from the frame that it is about to write.
+      memory.read(op1At);
+      memory.set(dstAt, fp);
+      memory.set(op0At, pc + size);
+    }
     const arithmetic = extension === "qm31" ? QM31 : FELTS;
-    let [op0, op1] = [memory.find(op0At), memory.find(op1At)];
+    let op0 = memory.find(op0At);
+    let op1 = memory.find(op1At);
     if (op0 === undefined || op1 === undefined) {
       if (opcode === "assert") this.#deduce(instruction, arithmetic, dstAt, op0At, op1At);
-      [op0, op1] = [memory.read(op0At), memory.read(op1At)];
+      op0 = memory.read(op0At);
+      op1 = memory.read(op1At);
     }
     const res =
       instruction.res === "op1"
@@ -152,7 +150,7 @@ export class Machine {
     const { memory } = this;
     const [dst, op0, op1] = [memory.get(dstAt), memory.get(op0At), memory.get(op1At)];
     if (dst === undefined) return;
-    if (res === "op1") return op1 === undefined ? memory.set(op1At, dst) : undefined;
+    if (res === "op1") return op0 !== undefined && op1 === undefined ? memory.set(op1At, dst) : undefined;
     const known = op0 ?? op1;
     if (known === undefined) return;
     if (res === "mul") this.spend(DIVISION_COST);

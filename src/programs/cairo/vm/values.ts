@@ -10,6 +10,13 @@ export type Felt = bigint;
 export type Pointer = number;
 export type Value = Felt | Pointer;
 
+export interface Arithmetic {
+  readonly add: (a: Value, b: Value) => Value;
+  readonly subtract: (a: Value, b: Value) => Value;
+  readonly multiply: (a: Value, b: Value) => Value;
+  readonly divide: (a: Value, b: Value) => Value;
+}
+
 const SPAN = 2 ** 32;
 const REACH = 2 ** 31;
 const [FORWARD, BACKWARD] = [BigInt(REACH), PRIME - BigInt(REACH)];

@@ -137,6 +137,23 @@ describe("a user's Cairo 0 hint", () => {
     expect(seen).to.deep.equal([true, 2]);
   });
 
+  it("sees the members of a struct or a tuple that is not in memory", () => {
+    const read = (reference: string, path: string) => {
+      const file = structuredClone(COMPILED.own_hints.program);
+      file.reference_manager.references.find(({ value }) => value.startsWith("cast(("))!.value = reference;
+      const run = (ids: Ids) => {
+        ids.set("result.low", ids.felt(path));
+        ids.set("result.high", 0n);
+      };
+      return runCairo(loadCairo0(file, { hints: [...OWN_HINTS, { text: OWN_TEXT, run }] }, "The program"), [])
+        .output[0];
+    };
+    expect(read("cast((1, [ap + (-1)]), __main__.Wide)", "derived.high")).to.equal(6n);
+    expect(read("cast((7, (y=8 / 2,)), (x: felt, t: (y: felt,)))", "derived.t.y")).to.equal(4n);
+    expect(read("cast((7, -(-2) * 3), (felt, felt))", "derived[1]")).to.equal(6n);
+    expect(() => read("cast((7, 8), (felt, felt))", "derived")).to.throw(LemmaError, "is read whole");
+  });
+
   it("is told what it cannot reach", () => {
     expect(running((ids) => ids.get("absent"))).to.throw('"absent" is not a variable or a constant');
     expect(running((ids) => ids.get("node.absent"))).to.throw('there is no member "absent"');

@@ -89,6 +89,7 @@ describe("Cairo's Serde", () => {
       ["MyStruct", [{ a: 1, b: 1 }, { a: 1, b: 1, d: [] }, { a: 1, b: 1, c: [], d: 1 }, null], "{ a, b, c }"],
       ["Message", ["B", "D", 0, {}, { A: [], B: 1 }, "toString"], 'one of "A", { "B": … }'],
       ["Array<MyStruct>", [[{ a: 1, b: 1, c: [1, "x"] }]], "The input at [0].c[1] must"],
+      ["MyStruct", [{ a: 1, c: [] }], "Add b."],
       ["Option<u8>", [undefined], "an integer"],
     ] as const)
       for (const value of values)

@@ -191,6 +191,8 @@ describe("a step of the Cairo VM", () => {
         clause,
       );
     expect(() => stepped([encode("assert", [0, -1, 0])], [0n])).to.throw(Fault, "where a pointer is needed");
+    const twice = encode("op1Ap assert", [-2, -1, -1]);
+    expect(() => stepped([twice], [1n, undefined])).to.throw(Fault, "has no value");
     expect(() => stepped([RET], [0n, pointer])).to.throw(Fault, "where a pointer is needed");
   });
 
@@ -207,6 +209,11 @@ describe("a step of the Cairo VM", () => {
       const machine = machineWith([0x1104800180018000n, 2n], [0n, 0n], [forge]);
       expect(() => machine.step()).to.throw(Fault, "cannot hold");
     }
+  });
+
+  it("refuses a call to a cell of its own new frame", () => {
+    for (const flags of ["op1Ap abs call", "rel call"])
+      expect(() => stepped([encode(flags, [0, 1, 1])], [0n, 0n])).to.throw(Fault, "has no value");
   });
 
   it("refuses a hint that changes a register", () => {

@@ -55,6 +55,36 @@ const UINT256_DIVISION = {
   remainder1: "cell",
 } as const;
 
+/** Up to Cairo 2.0 it had other fields, for limbs of 64 bits. The top two are those of whichever side can be long. */
+export const OLD_UINT256_DIV_MOD = hint(
+  "Uint256DivMod",
+  {
+    dividend_low: "felt",
+    dividend_high: "felt",
+    divisor_low: "felt",
+    divisor_high: "felt",
+    quotient0: "cell",
+    quotient1: "cell",
+    divisor0: "cell",
+    divisor1: "cell",
+    extra0: "cell",
+    extra1: "cell",
+    remainder_low: "cell",
+    remainder_high: "cell",
+  },
+  (o, { memory }) => {
+    const [dividend, divisor] = [
+      joined(o.dividend_low, o.dividend_high),
+      joined(o.divisor_low, o.divisor_high),
+    ];
+    const quotient = quotientOf(dividend, divisor);
+    split(memory, BigInt.asUintN(128, quotient), [o.quotient0, o.quotient1], 64n);
+    split(memory, BigInt.asUintN(128, divisor), [o.divisor0, o.divisor1], 64n);
+    split(memory, (o.divisor_high === 0n ? quotient : divisor) >> LIMB, [o.extra0, o.extra1], 64n);
+    split(memory, dividend % divisor, [o.remainder_low, o.remainder_high]);
+  },
+);
+
 export const INTEGER_HINTS = [
   hint("TestLessThan", { lhs: "felt", rhs: "felt", dst: "cell" }, ({ lhs, rhs, dst }, { memory }) =>
     memory.set(dst, bit(lhs < rhs)),
