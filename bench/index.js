@@ -10,8 +10,8 @@ const { parseArgs } = require("node:util");
 const { ROOT, fail } = require("../scripts/commands");
 const { drawChart } = require("./chart");
 
-const SUITES = ["provers", "models", "large", "lora", "contracts", "service", "queries"].filter((name) =>
-  fs.existsSync(path.join(__dirname, `${name}.js`)),
+const SUITES = ["provers", "models", "large", "lora", "contracts", "service", "queries", "cairo"].filter(
+  (name) => fs.existsSync(path.join(__dirname, `${name}.js`)),
 );
 const USAGE = `Usage: npm run bench -- [${SUITES.join("] [")}] [--corpus <folder>] [--chart <file.svg>]`;
 
