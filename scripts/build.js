@@ -23,10 +23,10 @@ function publicDeclarations() {
   return found;
 }
 
-/** Every name stays, so that a stack trace still says where it is. */
-function dropSpaceAndComments(file) {
-  const { code } = transformSync(fs.readFileSync(file, "utf8"), { minifyWhitespace: true, lineLimit: 200 });
-  fs.writeFileSync(file, code);
+/** The names of files, methods and whatever is at a file's top level stay, so a stack trace still says where it is. */
+function minify(file) {
+  const options = { minify: true, charset: "utf8", target: "node20", lineLimit: 2000 };
+  fs.writeFileSync(file, transformSync(fs.readFileSync(file, "utf8"), options).code);
 }
 
 fs.rmSync(DIST, { recursive: true, force: true });
@@ -34,7 +34,7 @@ if (!runBin("typescript", "tsc", ["-p", "tsconfig.build.json"])) process.exit(1)
 const kept = publicDeclarations();
 for (const name of fs.readdirSync(DIST, { recursive: true })) {
   const file = path.join(DIST, name);
-  if (name.endsWith(".js")) dropSpaceAndComments(file);
+  if (name.endsWith(".js")) minify(file);
   else if (name.endsWith(".d.ts") && !kept.has(file)) fs.rmSync(file);
 }
 buildPage();
