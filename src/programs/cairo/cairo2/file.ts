@@ -19,12 +19,24 @@ export const integerSchema = z
 /** The compiler writes an immediate as it has it, and leaves the reduction to its reader. */
 export const feltSchema = integerSchema.transform(felt);
 
+const limbsSchema = z
+  .array(z.int().min(0).max(0xffffffff))
+  .max(16)
+  .transform((limbs) => limbs.reduceRight((high, limb) => (high << 32n) + BigInt(limb), 0n));
+
+/** Cairo 2.10 writes a word as Rust holds it: a sign, and limbs of 32 bits with the lowest first. */
+const wordSchema = new z.Schema((json) =>
+  Array.isArray(json) && json.length === 2
+    ? felt(BigInt(z.enum([-1, 0, 1]).parse(json[0])) * limbsSchema.parse(json[1]))
+    : feltSchema.parse(json),
+);
+
 export const builtinsSchema = z
   .array(z.enum(BUILTIN_NAMES))
   .refine((names) => new Set(names).size === names.length, { error: "a builtin comes twice" });
 
 export const codeFields = {
-  bytecode: z.array(feltSchema),
+  bytecode: z.array(wordSchema),
   hints: z.array(
     z.custom<[pc: number, hints: unknown[]]>(
       (pair) => Array.isArray(pair) && Number.isSafeInteger(pair[0]) && Array.isArray(pair[1]),
