@@ -6,6 +6,7 @@ import { simulate } from "../../src/chain/reverts";
 import {
   AttestedSeal__factory,
   DevSeal__factory,
+  FactSeal__factory,
   ILemmaVerifier__factory,
   ProofGateway__factory,
 } from "../../typechain-types";
@@ -76,7 +77,14 @@ describe("a revert", () => {
     for (const [abi, contract] of [
       [VERIFIER_ABI, verifier],
       [GATEWAY_ABI, gateway],
-      [SEAL_ABI, new Interface([...attested.fragments, ...DevSeal__factory.createInterface().fragments])],
+      [
+        SEAL_ABI,
+        new Interface(
+          [...attested.fragments, ...DevSeal__factory.abi, ...FactSeal__factory.abi].filter(
+            ({ type }) => type !== "constructor",
+          ),
+        ),
+      ],
     ] as const) {
       const signatures = ({ fragments }: Interface, type: string) => [
         ...new Set(fragments.filter((each) => each.type === type).map((each) => each.format())),
