@@ -102,6 +102,8 @@ describe("loading a Cairo program", () => {
     for (const [content, words] of [
       [COMPILED["numbers.contract_class.json"], "is Sierra"],
       [{ version: 1, libfunc_declarations: [] }, "is Sierra"],
+      [{ program: {}, entry_points_by_type: {} }, "is a Starknet contract in Cairo 0"],
+      [executableWith([], [[2, [1]]]), "program.bytecode.0"],
       ["", "is empty"],
       ["null", "is not an executable"],
       [{ name: "package" }, "is not an executable"],

@@ -74,6 +74,11 @@ export type Site = z.output<typeof siteSchema>;
 
 /** `subject` starts each message, as in `The program "fib.json"`. */
 export function readCairo0File(json: unknown, subject: string): Cairo0File {
+  if (json instanceof Object && "program" in json && "entry_points_by_type" in json)
+    throw new LemmaError(
+      `${subject} is a Starknet contract in Cairo 0, which only Starknet can run.`,
+      "Move the function to a file with no `%lang starknet`, and compile that with cairo-compile.",
+    );
   const { data, error } = fileSchema
     .refine(
       ({ hints, data }) => Object.keys(hints).every((pc) => String(+pc >>> 0) === pc && +pc < data.length),
