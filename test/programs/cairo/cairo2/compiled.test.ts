@@ -5,7 +5,7 @@ import { pedersen, Point, poseidonHashMany } from "@scure/starknet";
 import { expect } from "chai";
 import fc from "fast-check";
 import { OWN_HINTS } from "../../../../src/programs/cairo/cairo2/hints";
-import { defineHint, type UserHint } from "../../../../src/programs/cairo/hints";
+import { defineHint, type NamedHint, type UserHint } from "../../../../src/programs/cairo/hints";
 import type { CairoProgram } from "../../../../src/programs/cairo/program";
 import { CairoPanic, runCairo, runCairoWaiting } from "../../../../src/programs/cairo/run";
 import { deserialize, serialize } from "../../../../src/programs/cairo/serde";
@@ -46,7 +46,7 @@ function panicOf(program: CairoProgram, args: bigint[]): CairoPanic {
 
 describe("compiled Cairo 2", () => {
   const reached = new Set<string>();
-  const watched = OWN_HINTS.map((own): UserHint => ({
+  const watched = OWN_HINTS.map((own): NamedHint => ({
     ...own,
     run: (operands, machine) => (reached.add(own.name), own.run(operands, machine)),
   }));
@@ -201,7 +201,7 @@ describe("compiled Cairo 2", () => {
 
     it("takes its types from the ABI beside it", async () => {
       const wide = await entryOf("numbers", "wide");
-      const args = serialize({ kind: "struct", members: wide.types!.inputs! }, { a: 100, b: 7 });
+      const args = serialize({ kind: "struct", members: wide.types!.inputs! }, { a: 100, b: 7 }, "The input");
       expect(
         (deserialize(wide.types!.output!, runCairo(wide, args).output) as unknown[]).map(String),
       ).to.deep.equal(["14", "2", "10"]);
