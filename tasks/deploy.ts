@@ -2,12 +2,10 @@ import type { Connection } from "../src/chain/connection";
 import { addressFor, type Step } from "../src/chain/deploy";
 import { assertNotOfProver } from "../src/receipt/key";
 import type { DeployOptions, DeployResult } from "./api";
-import { cairoNamed } from "./cairo/choice";
-import { contractNamed } from "./contract/choice";
 import { explorerSteps } from "./explorer";
 import { keyForSample, optionalInput } from "./keys";
+import { kindOf } from "./kinds";
 import type { Project } from "./project";
-import { queryNamed } from "./query/choice";
 import { chosenNetworks, costLines, rollOut } from "./rollout";
 import { resolveTarget } from "./target";
 import { fields, table } from "./terminal/format";
@@ -17,12 +15,8 @@ import { planVerifier } from "./verifier-plan";
 export { failureOf } from "./rollout";
 
 export async function perform(project: Project, options: DeployOptions): Promise<DeployResult> {
-  const cairo = cairoNamed(project, options);
-  if (cairo) return (await import("./cairo/settle")).deploy(project, cairo, options);
-  const query = queryNamed(project, options);
-  if (query) return (await import("./query/deploy")).deployQuery(project, query, options);
-  const contract = contractNamed(project, options);
-  if (contract) return (await import("./contract/deploy")).deployPair(project, contract, options);
+  const kind = kindOf(project, options);
+  if (kind) return kind.deploy(options);
   const networks = chosenNetworks(project, options);
   const target = await resolveTarget(project, options);
   const { key } = await keyForSample(project, target, await optionalInput(options));

@@ -31,11 +31,10 @@ import { loadWeights } from "../src/receipt/weights";
 import { LemmaError, quote } from "../src/support/errors";
 import { writeFile } from "../src/support/files";
 import type { ExportOptions, ExportResult } from "./api";
-import { cairoNamed } from "./cairo/choice";
 import { type ContractProgram, contractNamed } from "./contract/choice";
 import { importedKeyOf, keyForRun, optionalInput } from "./keys";
+import { kindOf } from "./kinds";
 import type { Project } from "./project";
-import { queryNamed } from "./query/choice";
 import { resolveTarget } from "./target";
 import { fields, shownPath } from "./terminal/format";
 
@@ -48,10 +47,8 @@ export async function perform(project: Project, options: ExportOptions): Promise
   if (!options.out) throw new LemmaError("No folder to write to was given.", "Pass --out with a folder.");
   const out = path.resolve(options.out);
   assertHoldsNoKey(out, config.keys);
-  const cairo = cairoNamed(project, options);
-  if (cairo) return (await import("./cairo/run")).exportRun(project, cairo, options, out);
-  const query = queryNamed(project, options);
-  if (query) return (await import("./query/inspect")).exportQuery(query, options, out);
+  const kind = kindOf(project, options);
+  if (kind?.export) return kind.export(options, out);
   const contract = contractNamed(project, options);
   if (contract?.settings.seal === "groth16" && options.input !== undefined)
     return exportCall(project, contract, options, out);

@@ -5,13 +5,11 @@ import { bindingOf, findGateway, planRegistration, planStop } from "../src/chain
 import { assertNotOfProver, type Key } from "../src/receipt/key";
 import { LemmaError, quote } from "../src/support/errors";
 import type { GatewayOptions, GatewayResult } from "./api";
-import { cairoNamed } from "./cairo/choice";
-import { contractNamed } from "./contract/choice";
 import { explorerSteps } from "./explorer";
 import { ownerAddress, planGateway } from "./gateway-plan";
 import { findKey, keyForSample, optionalInput } from "./keys";
+import { kindOf } from "./kinds";
 import type { Project } from "./project";
-import { queryNamed } from "./query/choice";
 import { chosenNetworks, costLines, rollOut } from "./rollout";
 import { resolveTarget } from "./target";
 import { fields, table } from "./terminal/format";
@@ -30,12 +28,8 @@ interface Plan {
 type Planner = (connection: Connection) => Promise<Plan>;
 
 export async function perform(project: Project, options: GatewayOptions): Promise<GatewayResult> {
-  const cairo = cairoNamed(project, options);
-  if (cairo) return (await import("./cairo/settle")).registerOrStop(project, cairo, options);
-  const query = queryNamed(project, options);
-  if (query) return (await import("./query/deploy")).registerOrStop(project, query, options);
-  const contract = contractNamed(project, options);
-  if (contract) return (await import("./contract/gateway")).registerOrStop(project, contract, options);
+  const kind = kindOf(project, options);
+  if (kind) return kind.gateway(options);
   const networks = chosenNetworks(project, options);
   const { key, planner } = await (options.stop ? stopping : registering)(project, options);
   const plans = new Map<string, Plan>();

@@ -17,11 +17,9 @@ import { toValue } from "../src/receipt/outputs";
 import { partsOf } from "../src/receipt/parts";
 import type { CompiledProgram } from "../src/receipt/program";
 import type { InspectResult, ProgramOptions, TensorSummary } from "./api";
-import { cairoNamed } from "./cairo/choice";
-import { contractNamed } from "./contract/choice";
 import { findKey, optionalInput } from "./keys";
+import { kindOf } from "./kinds";
 import type { Project } from "./project";
-import { queryNamed } from "./query/choice";
 import { resolveTarget } from "./target";
 import { BATCH } from "./terminal/inspection";
 
@@ -32,13 +30,8 @@ interface PartSize {
 }
 
 export async function perform(project: Project, options: ProgramOptions): Promise<InspectResult> {
-  const cairo = cairoNamed(project, options);
-  if (cairo) return (await import("./cairo/run")).inspect(project, cairo);
-  const query = queryNamed(project, options);
-  if (query) return (await import("./query/inspect")).inspectQuery(project, query, options);
-  const contract = contractNamed(project, options);
-  if (contract === undefined) return inspectCircuit(project, options);
-  const call = await (await import("./contract/inspect")).inspectCall(project, contract);
+  const call = await kindOf(project, options)?.inspect(options);
+  if (call === undefined) return inspectCircuit(project, options);
   if (call.seal !== "groth16") return call;
   const { id, curve, layers, constraints, keyBytes, verifyGas, reads } = await inspectCircuit(
     project,

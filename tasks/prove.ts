@@ -8,12 +8,10 @@ import { loadOpening } from "../src/receipt/opening";
 import { saveReceipt } from "../src/receipt/receipt";
 import { LemmaError } from "../src/support/errors";
 import type { ProveOptions, ProveResult } from "./api";
-import { cairoNamed } from "./cairo/choice";
 import { filesOf } from "./config";
-import { contractNamed } from "./contract/choice";
 import { importedKeyOf, keyForRun, requiredInput } from "./keys";
+import { kindOf } from "./kinds";
 import type { Project } from "./project";
-import { queryNamed } from "./query/choice";
 import { resolveTarget } from "./target";
 import { claimLines, fields, shownBlock, shownPath } from "./terminal/format";
 
@@ -21,13 +19,8 @@ export async function perform(project: Project, options: ProveOptions): Promise<
   const { reporter } = project;
   const context = parseContext(options.context);
   const out = options.out === undefined ? undefined : await checkedOut(project, options.out, options);
-  const cairo = cairoNamed(project, options);
-  if (cairo) return (await import("./cairo/settle")).prove(project, cairo, { ...options, context, out });
-  const query = queryNamed(project, options);
-  if (query) return (await import("./query/prove")).prove(project, query, { ...options, context, out });
-  const contract = contractNamed(project, options);
-  if (contract)
-    return (await import("./contract/prove")).proveCall(project, contract, { ...options, context, out });
+  const kind = kindOf(project, options);
+  if (kind) return kind.prove({ ...options, context, out });
   const target = await resolveTarget(project, options);
   const imported = importedKeyOf(target);
   if (imported !== undefined) return proveWithImported(project, imported, options, out);

@@ -8,22 +8,16 @@ import { assertNotOfProver, type Key } from "../src/receipt/key";
 import { toOutputs } from "../src/receipt/outputs";
 import { runParts } from "../src/receipt/split-run";
 import type { RunOptions, RunResult } from "./api";
-import { cairoNamed } from "./cairo/choice";
-import { contractNamed } from "./contract/choice";
 import { findKey, importedKeyOf, requiredInput } from "./keys";
+import { kindOf } from "./kinds";
 import type { Project } from "./project";
-import { queryNamed } from "./query/choice";
 import { resolveTarget } from "./target";
 import { claimLines, fields } from "./terminal/format";
 
 export async function perform(project: Project, options: RunOptions): Promise<RunResult> {
   const { reporter } = project;
-  const cairo = cairoNamed(project, options);
-  if (cairo) return (await import("./cairo/run")).run(project, cairo, options);
-  const query = queryNamed(project, options);
-  if (query) return (await import("./query/prove")).run(project, query, options);
-  const contract = contractNamed(project, options);
-  if (contract) return (await import("./contract/run")).runCall(project, contract, options);
+  const kind = kindOf(project, options);
+  if (kind) return kind.run(options);
   const target = await resolveTarget(project, options);
   const imported = importedKeyOf(target);
   if (imported !== undefined) return runImported(project, imported, options);
