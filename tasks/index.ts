@@ -6,6 +6,7 @@ import "hardhat/types/config";
 import "hardhat/types/runtime";
 import type { Lemma, LemmaUserConfig } from "./api";
 import "./definitions/chain";
+import "./definitions/help";
 import "./definitions/keys";
 import "./definitions/lora";
 import "./definitions/programs";

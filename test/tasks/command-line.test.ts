@@ -68,6 +68,17 @@ describe("the command line", () => {
       .and.to.match(/^Proving: \d+%$/m);
   });
 
+  it("names every task in a help that fits 24 lines of 80 columns", async () => {
+    const project = new Project(scratch());
+    const { stdout } = await project.lemma("--help");
+    const lines = stdout.trimEnd().split("\n");
+    expect(lines.length).to.be.at.most(23);
+    expect(lines.filter((line) => line.length > 80)).to.deep.equal([]);
+    expect(stdout.split(/\W+/)).to.include.members(Object.keys(project.runtime().lemma));
+    expect(stdout).not.to.include("Others");
+    expect((await project.lemma("state --help")).stdout).to.include("--root");
+  });
+
   it("loads no task and checks no config until a task runs", async () => {
     const project = new Project(scratch(), { lemma: { programz: {} } } as HardhatUserConfig);
     const script = project.write("loaded.js", "console.log(Object.keys(require.cache).join('\\n'))");
