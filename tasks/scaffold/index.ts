@@ -162,11 +162,11 @@ function configEdits(
 function ignoreEdits(root: string): InitResult["edits"] {
   const file = ".gitignore";
   const present = contentOf(root, file).toString().split(/\s*\n/);
-  const lines = [...fresh.SECRETS, "/keys/", "/headers/", "/service/"].filter(
+  const lines = [...fresh.SECRETS, "/keys/", "/state/", "/headers/", "/service/"].filter(
     (line) => !present.includes(line),
   );
   return lines.length > 0
-    ? [{ file, instruction: "add, to keep secrets, large keys and the header index out of git", lines }]
+    ? [{ file, instruction: "add, to keep secrets, keys, state and the header index out of git", lines }]
     : [];
 }
 

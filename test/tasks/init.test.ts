@@ -103,7 +103,7 @@ describe("init", () => {
         'lemma: { programs: { tipper: { model: "programs/tipper/model.onnx", range: [0, 1000], visibility: { inputs: "public", outputs: "class" } } } },',
       ],
       ["hardhat.config.ts"],
-      ["*.opening.json", "*.request.json", "*.secret.json", "/keys/", "/headers/", "/service/"],
+      ["*.opening.json", "*.request.json", "*.secret.json", "/keys/", "/state/", "/headers/", "/service/"],
     ]);
     expect(install)
       .to.include("@openzeppelin/contracts@")
