@@ -17,7 +17,8 @@ import type { Reporter } from "../support/reporter";
 import { type Contents, contentsOfKey } from "./contents";
 import { checkedProvingKey, type Key, loadCircuit, PROVING_KEY_FILE } from "./key";
 import type { KeyStore } from "./key-store";
-import type { Ceremony, Contribution } from "./manifest";
+import type { Ceremony } from "./manifest";
+import type { Contribution } from "./origin";
 
 export type CeremonyKey = Key & { readonly ceremony: Ceremony };
 

@@ -38,12 +38,9 @@ const layer = z.object({
 const blake2b = z.string().regex(/^[0-9a-f]{128}$/, "expected 128 hex digits");
 
 const contribution = z.strictObject({
-  /** As the contributor typed it. Nothing signs it. */
   name: z.string(),
   hash: blake2b,
-  /** Present if its randomness is public, so that it protects nothing by itself. */
   beacon: z.strictObject({ value: z.string().regex(/^([0-9a-f]{2})+$/), iterations: count }).optional(),
-  /** Present if it came back in a file, and was not made by this project. */
   received: z.literal(true).optional(),
 });
 
@@ -112,10 +109,8 @@ const schema = fields.refine(
   { path: ["setup"], error: "the other fields are not those of such a key" },
 );
 
-export type Setup = Manifest["setup"];
 export type Ceremony = Readonly<z.output<typeof ceremony>>;
 export type PartEntry = Readonly<z.output<typeof part>>;
-export type Contribution = Readonly<z.output<typeof contribution>>;
 
 /** What a key's folder says about itself. */
 export type Manifest = Readonly<z.output<typeof schema>>;

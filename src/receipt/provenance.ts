@@ -2,7 +2,8 @@
 
 import { isHermez } from "../groth16/ceremony/hermez";
 import { describePtau } from "../groth16/ceremony/ptau";
-import type { Ceremony, Contribution, Manifest } from "./manifest";
+import type { Ceremony, Manifest } from "./manifest";
+import type { Contribution } from "./origin";
 
 type Provenance = Pick<Manifest, "setup" | "ceremony">;
 

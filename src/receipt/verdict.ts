@@ -3,9 +3,9 @@
 import type { Side } from "../circuit/statement";
 import { faultOf } from "./check";
 import type { Key } from "./key";
-import type { Setup } from "./manifest";
 import type { Hex } from "./names";
 import { faultOfOpening, loadOpening, valuesIn } from "./opening";
+import type { Setup } from "./origin";
 import type { Outputs } from "./outputs";
 import { isOneParty } from "./provenance";
 import type { Receipt } from "./receipt";

@@ -1,5 +1,5 @@
 import type { CurveName } from "../../src/circuit/field";
-import type { Contribution, Setup } from "../../src/receipt/manifest";
+import type { Contribution, Setup } from "../../src/receipt/origin";
 import type { Hex } from "../../src/receipt/names";
 import type { Outputs } from "../../src/receipt/outputs";
 import type { Commitments, Receipt, SealName } from "../../src/receipt/receipt";

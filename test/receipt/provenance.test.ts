@@ -8,7 +8,7 @@ import { beginCeremony, type CeremonyKey, extendCeremony } from "../../src/recei
 import { contentsOf } from "../../src/receipt/contents";
 import { keyId, openKey } from "../../src/receipt/key";
 import { KeyStore } from "../../src/receipt/key-store";
-import type { Contribution } from "../../src/receipt/manifest";
+import type { Contribution } from "../../src/receipt/origin";
 import { isOneParty, setupNotice } from "../../src/receipt/provenance";
 import { loadWeights, WEIGHTS_FILE } from "../../src/receipt/weights";
 import { silentReporter } from "../../src/support/reporter";

@@ -55,16 +55,6 @@ export type UserHint = NamedHint | TextHint | CheatcodeHint;
 
 const KINDS: readonly unknown[] = ["cell", "felt", "pointer", "value", "json"] satisfies (keyof Fields)[];
 
-/**
- * @example
- * defineHint({
- *   name: "Half",
- *   schema: { value: "felt", dst: "cell" },
- *   run: ({ value, dst }, { memory }) => memory.set(dst, value / 2n),
- * });
- * defineHint({ cheatcode: "half", run: ([x]) => [x / 2n] });
- * defineHint({ text: "ids.half = ids.x // 2", run: (ids) => ids.set("half", ids.felt("x") / 2n) });
- */
 export function defineHint<const Schema extends HintSchema>(hint: NamedHint<Schema>): UserHint;
 export function defineHint(hint: TextHint): UserHint;
 export function defineHint(hint: CheatcodeHint): UserHint;
