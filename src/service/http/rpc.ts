@@ -14,6 +14,7 @@ import { type Env, unauthorized } from "./access";
 import type { Metrics } from "./metrics";
 
 const METHODS = new Map(Object.entries({ ...VLAYER_METHODS, ...OWN_METHODS }));
+export const METHOD_NAMES = ["v_versions", ...METHODS.keys()];
 const MAX_DEPTH = 64;
 /** Enough for v_versions, which is all that a stranger may call. */
 const STRANGER_BYTES = 1024;
