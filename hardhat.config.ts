@@ -8,7 +8,6 @@ import "./tasks";
 const world = {
   cairo: "examples/world/world.json",
   output: { player: "EthAddress", x: "u32", y: "u32", remaining: "u8" },
-  types: { Direction: ["Left", "Right", "Up", "Down"] },
 };
 
 const config: HardhatUserConfig = {
@@ -34,7 +33,12 @@ const config: HardhatUserConfig = {
       web: { contract: "AccountName", verifier: "NameToken" },
       volume: { query: "examples/volume/volume.query.ts" },
       spawn: { ...world, entry: "spawn", inputs: { player: "EthAddress" } },
-      move: { ...world, entry: "move", inputs: { player: "EthAddress", direction: "Direction" } },
+      move: {
+        ...world,
+        entry: "move",
+        inputs: { player: "EthAddress", direction: "Direction" },
+        types: { Direction: ["Left", "Right", "Up", "Down"] },
+      },
     },
   },
   mocha: { timeout: 120_000 },
