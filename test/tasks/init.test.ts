@@ -37,7 +37,7 @@ describe("init", () => {
     const entries = templateNames().flatMap((name) => {
       const { program, others } = loadTemplate(name);
       // An adapter is published, and not configured.
-      expect(program === undefined).to.equal(name === "lora");
+      expect((program ?? others) === undefined).to.equal(name === "lora");
       return Object.entries({ ...(program && { [name]: program }), ...others });
     });
     const configured = JSON.parse(JSON.stringify(programs).replace(/examples\/[\w-]+\//g, ""));
