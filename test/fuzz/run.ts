@@ -1,5 +1,5 @@
-// npm run fuzz -- [seconds for each] [target...]: feeds damaged inputs to each reader, in a heap of 1 GB.
-// The cases are seeded. The current one is always in cache/fuzz, so it is there after a hang or a crash too.
+// npm run fuzz -- [cases for each] [target...]: feeds damaged inputs to each reader, in a heap of 1 GB.
+// The cases are seeded, and each has 30 s. The current one is in cache/fuzz, so it outlasts a hang or a crash.
 
 import fs from "node:fs";
 import path from "node:path";
@@ -18,10 +18,10 @@ process.kill(process.pid, "SIGKILL");`;
 const beats = new Int32Array(new SharedArrayBuffer(4));
 
 /** Gives how many different faults it found. */
-async function fuzz(name: string, { seeds, read, refusal }: Target, seconds: number): Promise<number> {
+async function fuzz(name: string, { seeds, read, refusal }: Target, total: number): Promise<number> {
   const [file, random, faults] = [path.join(FOLDER, name), seededRandom(1), new Set<string>()];
-  let [cases, taken] = [0, 0];
-  for (const end = Date.now() + 1000 * seconds; Date.now() < end; cases++) {
+  let taken = 0;
+  for (let cases = 0; cases < total; cases++) {
     const index = cases % seeds.length;
     const bytes = mutated(Buffer.from(seeds[index]), random);
     fs.writeFileSync(file, bytes);
@@ -40,20 +40,20 @@ async function fuzz(name: string, { seeds, read, refusal }: Target, seconds: num
       console.log(`${cases}-${name}: ${String(error).slice(0, 200)}\n${place}`);
     }
   }
-  console.log(`${name}: ${cases} cases, ${taken} taken, ${faults.size} faults`);
+  console.log(`${name}: ${total} cases, ${taken} taken, ${faults.size} faults`);
   // If it takes none, its seeds are wrong, and only the first check has been tried.
   return faults.size + Number(taken === 0);
 }
 
-async function main([seconds = "10", ...chosen]: string[]) {
+async function main([cases = "10000", ...chosen]: string[]) {
   const targets = targetsOf(process.env.LEMMA_CORPUS ?? "../shared/corpus");
-  if (!(Number(seconds) > 0) || !chosen.every((name) => name in targets))
-    throw new Error(`Give a number of seconds, and any of: ${Object.keys(targets).join(" ")}`);
+  if (!(Number(cases) > 0) || !chosen.every((name) => name in targets))
+    throw new Error(`Give a number of cases, and any of: ${Object.keys(targets).join(" ")}`);
   fs.mkdirSync(FOLDER, { recursive: true });
   new Worker(WATCHDOG, { eval: true, execArgv: [], workerData: beats }).unref();
   let faults = 0;
   for (const name of chosen.length > 0 ? chosen : Object.keys(targets))
-    faults += await fuzz(name, targets[name], Number(seconds));
+    faults += await fuzz(name, targets[name], Number(cases));
   process.exitCode = faults > 0 ? 1 : 0;
 }
 
