@@ -17,7 +17,7 @@ jobs:
           - { os: ubuntu-latest, node: 20 }
           - { os: ubuntu-24.04-arm, node: 22 }
     runs-on: ${{ matrix.os }}
-    timeout-minutes: 60
+    timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
