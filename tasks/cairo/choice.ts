@@ -3,26 +3,17 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import path from "node:path";
 import type { CairoSettings } from "../../src/programs/cairo/settle/settings";
-import { LemmaError, quote } from "../../src/support/errors";
 import type { ProgramOptions } from "../api";
 import { nameForPath } from "../program-name";
 import type { Project } from "../project";
+import { MODEL_OPTIONS, refuseOptions } from "../stray-options";
 
 const MANIFEST = "Scarb.toml";
 /** An executable, a CASM class or Cairo 0, and Sierra, which the loader explains. No verifying key has one. */
 const MARKS = ['"entrypoints"', '"prime"', '"sierra_program"', '"type_declarations"'];
 const MAX_KEY_BYTES = 2 ** 26;
 const OWN_OPTIONS = ["entry", "roots"];
-const OTHER_OPTIONS = [
-  "range",
-  "calibration",
-  "tolerance",
-  "maxConstraints",
-  "wasm",
-  "opening",
-  "args",
-  "verifierArgs",
-];
+const OTHER_OPTIONS = [...MODEL_OPTIONS, "args", "verifierArgs"];
 
 export interface CairoChoice {
   readonly name: string;
@@ -37,14 +28,7 @@ export function cairoNamed(
   const { program, entry } = options;
   const configured = config.programs.get(program);
   const isCairo = configured ? "cairo" in configured : isCairoPath(program);
-  const stray = (isCairo ? OTHER_OPTIONS : OWN_OPTIONS).find(
-    (name) => options[name as "input"] !== undefined,
-  );
-  if (stray !== undefined)
-    throw new LemmaError(
-      `${quote(program)} is ${isCairo ? "a" : "not a"} Cairo program, so it has no use for \`${stray}\`.`,
-      "Leave that out.",
-    );
+  refuseOptions(options, isCairo ? OTHER_OPTIONS : OWN_OPTIONS, `${isCairo ? "a" : "not a"} Cairo program`);
   if (!isCairo) return undefined;
   const cairo = path.resolve(program);
   const settings = (configured as CairoSettings | undefined) ?? { cairo, seal: "attested" };

@@ -2,14 +2,13 @@
 
 import path from "node:path";
 import { pathFrom } from "../../src/receipt/paths";
-import { LemmaError, quote } from "../../src/support/errors";
 import type { ProgramOptions } from "../api";
 import { nameForPath } from "../program-name";
 import type { Project } from "../project";
 import { contractAt, type ContractSettings } from "../settings/contract";
+import { MODEL_OPTIONS, refuseOptions } from "../stray-options";
 
 const SOURCE_AND_FUNCTION = /^(.+\.sol)(?::(.+))?$/;
-const MODEL_OPTIONS = ["range", "calibration", "tolerance", "maxConstraints", "wasm", "opening"];
 const PROVER_OPTIONS = ["block", "pin", "args", "verifierArgs", "id"];
 
 export interface ContractProgram {
@@ -20,13 +19,12 @@ export interface ContractProgram {
 /** Fails for an option that the program's kind would ignore. */
 export function contractNamed(project: Project, options: ProgramOptions): ContractProgram | undefined {
   const program = configuredContract(project, options.program) ?? contractAtPath(project, options.program);
-  const isGiven = (name: string): boolean => ![undefined, false].includes(options[name as "input"] as never);
-  const stray = (program ? MODEL_OPTIONS : PROVER_OPTIONS).find(isGiven);
-  if (stray === undefined) return program;
-  throw new LemmaError(
-    `${quote(options.program)} is ${program ? "a" : "not a"} Prover, so it has no use for \`${stray}\`.`,
-    "Leave that out.",
+  // A flag that was not given is false.
+  const names = (program ? MODEL_OPTIONS : PROVER_OPTIONS).filter(
+    (name) => Reflect.get(options, name) !== false,
   );
+  refuseOptions(options, names, `${program ? "a" : "not a"} Prover`);
+  return program;
 }
 
 export function configuredContract({ config }: Project, name: string): ContractProgram | undefined {

@@ -1,22 +1,14 @@
 // Whether a task's `<program>` is a query. Every task asks, so this loads nothing heavy.
 
 import path from "node:path";
-import { LemmaError, quote } from "../../src/support/errors";
 import type { ProgramOptions } from "../api";
 import { nameForPath } from "../program-name";
 import type { Project } from "../project";
 import type { QuerySettings } from "../settings/query";
+import { MODEL_OPTIONS, refuseOptions } from "../stray-options";
 
 const QUERY_FILE = /\.query(\.c?[jt]s|\.json)$/i;
-const OTHER_OPTIONS = [
-  "range",
-  "calibration",
-  "tolerance",
-  "maxConstraints",
-  "wasm",
-  "opening",
-  "verifierArgs",
-];
+const OTHER_OPTIONS = [...MODEL_OPTIONS, "verifierArgs"];
 
 export interface QueryProgram {
   readonly name: string;
@@ -31,12 +23,7 @@ export function queryNamed(
   const { program } = options;
   const configured = config.programs.get(program);
   if (configured ? !("query" in configured) : !QUERY_FILE.test(program)) return undefined;
-  const stray = OTHER_OPTIONS.find((name) => options[name as "input"] !== undefined);
-  if (stray !== undefined)
-    throw new LemmaError(
-      `${quote(program)} is a query, so it has no use for \`${stray}\`.`,
-      "Leave that out.",
-    );
+  refuseOptions(options, OTHER_OPTIONS, "a query");
   if (configured) return { name: program, settings: configured as QuerySettings };
   const name = nameForPath(program.replace(QUERY_FILE, "$1"), [...config.programs.keys()]);
   return { name, settings: { query: path.resolve(program), seal: "attested" } };
