@@ -1,6 +1,7 @@
 // The JSON that cairo-compile writes.
 
-import { LemmaError, quote } from "../../../support/errors";
+import { parseDocument } from "../../../receipt/json-file";
+import { LemmaError } from "../../../support/errors";
 import * as z from "../../../support/schema";
 import { BUILTIN_NAMES } from "../builtins/builtin";
 import { PRIME } from "../vm/values";
@@ -79,21 +80,15 @@ export function readCairo0File(json: unknown, subject: string): Cairo0File {
       `${subject} is a Starknet contract in Cairo 0, which only Starknet can run.`,
       "Move the function to a file with no `%lang starknet`, and compile that with cairo-compile.",
     );
-  const { data, error } = fileSchema
-    .refine(
-      ({ hints, data }) => Object.keys(hints).every((pc) => String(+pc >>> 0) === pc && +pc < data.length),
-      {
-        path: ["hints"],
-        error: "expected each at a pc within the code",
-      },
-    )
-    .safeParse(json) as { data: Cairo0File; error?: z.SchemaError };
-  if (error === undefined) return data;
-  const place = error.path.length > 0 ? ` at ${quote(error.path.join("."))}` : "";
-  throw new LemmaError(
-    `${subject} is malformed${place}: ${error.message}.`,
-    "Compile it again with cairo-compile.",
+  const schema = fileSchema.refine(
+    ({ hints, data }) => Object.keys(hints).every((pc) => String(+pc >>> 0) === pc && +pc < data.length),
+    { path: ["hints"], error: "expected each at a pc within the code" },
   );
+  return parseDocument(json, subject, {
+    version: Infinity,
+    schema,
+    remedy: "Compile it again with cairo-compile.",
+  });
 }
 
 /** Of an instruction, if the file has debug info. */

@@ -6,12 +6,12 @@ import * as z from "../../../support/schema";
 import type { UserHint } from "../hints";
 import type { CairoProgram } from "../program";
 import { type AbiFunction, type NamedTypes, parseType, typesFromAbi } from "../serde";
+import { RET } from "../vm/instruction";
 import { type Felt, PRIME } from "../vm/values";
 import { builtinsSchema, checkInside, codeFields, integerSchema, read } from "./file";
 import { link } from "./link";
 import { panicWith } from "./text";
 
-const RET = 0x208b7fff7fff7ffen;
 /** With builtins that cost nothing, it outlasts any limit on steps. */
 const GAS = 2n ** 63n - 1n;
 /** More than any compiler so far reads. */

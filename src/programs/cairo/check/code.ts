@@ -1,9 +1,9 @@
 // A compiled file's instructions and functions.
 
 import type { Cairo0File } from "../cairo0/file";
-import { decode, type Instruction } from "../vm/instruction";
+import { decode, type Instruction, RET } from "../vm/instruction";
 import { Fault, signed } from "../vm/values";
-import { type Found, RET } from "./debug";
+import type { Found } from "./debug";
 import { Unmodelled } from "./polynomial";
 import { type Spec, specOf } from "./specs";
 

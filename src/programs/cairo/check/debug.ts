@@ -6,12 +6,12 @@ import { LemmaError, quote } from "../../../support/errors";
 import { readFile } from "../../../support/files";
 import * as z from "../../../support/schema";
 import { type Cairo0File, type Site, siteAt } from "../cairo0/file";
+import { RET } from "../vm/instruction";
 import { felt } from "../vm/values";
 import { Source, type SourceFunction } from "./source";
 
 const MAX_SOURCE_BYTES = 2 ** 22;
 const MAX_PARENTS = 1000;
-export const RET = 0x208b7fff7fff7ffen;
 
 const position = z.int().min(1);
 const locationSchema = z.object({

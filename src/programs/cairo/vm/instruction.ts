@@ -18,6 +18,8 @@ export interface Instruction {
   readonly size: number;
 }
 
+export const RET = 0x208b7fff7fff7ffen;
+
 const EXTENSIONS = ["none", "blake", "blakeFinalize", "qm31"] as const;
 
 export function decode(word: Felt): Instruction {
